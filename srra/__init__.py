@@ -1,0 +1,1 @@
+"""Simultaneous routing and resource allocation, with a proof of optimality."""

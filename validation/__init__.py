@@ -1,0 +1,1 @@
+"""Does a fluid optimum survive real packets? Joins `srra` and `packetsim`."""
