@@ -1,1 +1,53 @@
-"""A discrete-event packet simulator."""
+"""A discrete-event packet simulator: a `Plan` goes in, and `Measurements` come out."""
+
+from packetsim.arq import ARQ_PROTOCOLS
+from packetsim.arq.go_back_n import GoBackN
+from packetsim.arq.protocol import Arq
+from packetsim.arq.selective_repeat import SelectiveRepeat
+from packetsim.arq.stop_and_wait import StopAndWait
+from packetsim.channel import GilbertElliott, Schedule, Tdma
+from packetsim.checks import PlanError
+from packetsim.end_to_end import EndToEnd
+from packetsim.measurements import DROP_CAUSES, Measurements, TimeSeries
+from packetsim.network import Links, Routes, Sources
+from packetsim.plan import Plan
+from packetsim.simulation import Simulation, compile_kernel, simulate
+from packetsim.traffic import ARRIVALS
+from packetsim.traffic.arrivals import Arrivals
+from packetsim.traffic.constant import Constant
+from packetsim.traffic.on_off import OnOff
+from packetsim.traffic.poisson import Poisson
+from packetsim.traffic.sizes import ExponentialSize, FixedSize, SizeMix
+from packetsim.traffic.trace import Trace
+
+__all__ = [
+    "ARQ_PROTOCOLS",
+    "ARRIVALS",
+    "DROP_CAUSES",
+    "Arq",
+    "Arrivals",
+    "Constant",
+    "EndToEnd",
+    "ExponentialSize",
+    "FixedSize",
+    "GilbertElliott",
+    "GoBackN",
+    "Links",
+    "Measurements",
+    "OnOff",
+    "Plan",
+    "PlanError",
+    "Poisson",
+    "Routes",
+    "Schedule",
+    "SelectiveRepeat",
+    "Simulation",
+    "SizeMix",
+    "Sources",
+    "StopAndWait",
+    "Tdma",
+    "TimeSeries",
+    "Trace",
+    "compile_kernel",
+    "simulate",
+]

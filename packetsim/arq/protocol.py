@@ -1,0 +1,40 @@
+"""What every link ARQ protocol has in common."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from packetsim.checks import LARGEST_PACKET, assign, number, optional_whole, whole
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arq:
+    """Retransmission on each link.
+
+    Attributes:
+        window: the most packets from the oldest unacknowledged one on. None is unlimited.
+        max_retries: repeats of a packet before it is given up. None is unlimited.
+        timeout: s from the end of an attempt to its repeat. By default the link's round
+            trip, 2 × delay, which is the moment its acknowledgement is due.
+        ack_size: bytes. Each attempt is followed by this much of the link's own airtime.
+        ack_loss: probability that an acknowledgement is lost.
+        in_order: whether the receiver holds packets back until those before them are in.
+    """
+
+    name: ClassVar[str]
+
+    window: int | None = None
+    max_retries: int | None = None
+    timeout: float | None = None
+    ack_size: int = 0
+    ack_loss: float = 0.0
+    in_order: bool = False
+
+    def __post_init__(self) -> None:
+        assign(
+            self,
+            window=optional_whole("arq.window", self.window, 1),
+            max_retries=optional_whole("arq.max_retries", self.max_retries),
+            timeout=None if self.timeout is None else number("arq.timeout", self.timeout),
+            ack_size=whole("arq.ack_size", self.ack_size, 0, LARGEST_PACKET),
+            ack_loss=number("arq.ack_loss", self.ack_loss, 0.0, 1.0),
+        )

@@ -1,0 +1,34 @@
+"""End-to-end retransmission: the source repeats what the destination does not acknowledge."""
+
+from dataclasses import dataclass
+
+from packetsim.checks import assign, number, optional_whole, positive, whole
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndToEnd:
+    """Retransmission by each source, with or without link ARQ. It has no congestion control.
+
+    Acknowledgements take no airtime, and return after the flow's least propagation delay.
+
+    Attributes:
+        window: the most unacknowledged packets of a flow. Others wait at the source, in a
+            buffer as large as a link's.
+        max_retries: repeats of a packet before it is given up. None is unlimited.
+        timeout: s from sending to repeating. By default it follows the measured round trip.
+        ack_loss: probability that an acknowledgement is lost.
+    """
+
+    window: int = 1000
+    max_retries: int | None = None
+    timeout: float | None = None
+    ack_loss: float = 0.0
+
+    def __post_init__(self) -> None:
+        assign(
+            self,
+            window=whole("end_to_end.window", self.window, 1),
+            max_retries=optional_whole("end_to_end.max_retries", self.max_retries),
+            timeout=None if self.timeout is None else positive("end_to_end.timeout", self.timeout),
+            ack_loss=number("end_to_end.ack_loss", self.ack_loss, 0.0, 1.0),
+        )

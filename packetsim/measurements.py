@@ -1,0 +1,268 @@
+"""What a simulation measured over a window of time.
+
+Counters are totals over the window. Fields said to be "at the end" are not totals. Bits are
+payload bits, without headers. A mean over no packets is NaN.
+"""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from packetsim.checks import Floats, Integers, PlanError
+from packetsim.histogram import DelayHistogram
+
+DROP_CAUSES = ("buffer", "channel", "collision", "retries", "down", "no_route", "hop_limit")
+"""A full queue; a channel loss or a collision with no ARQ to repair it; too many retries; a link
+that is down; a node where the table has no ratios; too many hops."""
+
+
+@dataclass(frozen=True, eq=False)
+class FlowMeasurements:
+    """One value for each source of the plan. A packet counts once, however often it is repeated.
+
+    Attributes:
+        drops: packets lost for good, for each of `DROP_CAUSES`.
+        sent: packets that entered a first link's queue or were refused by it, with repeats.
+        retransmissions, duplicates: end-to-end repeats sent, and discarded at the destination.
+        reordered: packets delivered after a later one of their sub-flow.
+        delay_sum, delay_square_sum: over delivered packets, from their first creation.
+        jitter_sum: of the absolute differences between successive delays.
+        in_flight: packets at the end, found by walking the queues. None without detail.
+        histogram: of delays. None without detail.
+    """
+
+    duration: float
+    generated: Integers
+    generated_bits: Floats
+    delivered: Integers
+    delivered_bits: Floats
+    drops: dict[str, Integers]
+    sent: Integers
+    retransmissions: Integers
+    duplicates: Integers
+    reordered: Integers
+    delay_sum: Floats
+    delay_square_sum: Floats
+    jitter_sum: Floats
+    in_flight: Integers | None
+    histogram: DelayHistogram | None
+
+    @property
+    def offered(self) -> Floats:
+        """Generated bit/s."""
+        return _ratio(self.generated_bits, self.duration)
+
+    @property
+    def goodput(self) -> Floats:
+        """Delivered bit/s."""
+        return _ratio(self.delivered_bits, self.duration)
+
+    @property
+    def dropped(self) -> Integers:
+        return _total(self.drops)
+
+    @property
+    def delay(self) -> Floats:
+        """Mean delay, s."""
+        return _ratio(self.delay_sum, self.delivered)
+
+    @property
+    def jitter(self) -> Floats:
+        """Mean absolute difference between the delays of successive deliveries, s."""
+        return _ratio(self.jitter_sum, self.delivered)
+
+    @property
+    def reordering(self) -> Floats:
+        """Fraction of the delivered packets that were reordered."""
+        return _ratio(self.reordered, self.delivered)
+
+    def delay_percentile(self, percent: float) -> Floats:
+        """The delay, s, that `percent` (50, 95, 99, ...) of each flow's packets stay within."""
+        if self.histogram is None:
+            raise PlanError("Percentiles need snapshots taken with detail=True at both ends.")
+        return self.histogram.percentile(percent)
+
+
+@dataclass(frozen=True, eq=False)
+class LinkMeasurements:
+    """One value for each link of the plan.
+
+    Attributes:
+        arrived, arrived_bits: offered to the queue, whether or not it had room.
+        carried, carried_bits: handed on at the far end, each packet once.
+        drops: for each of `DROP_CAUSES`; with end-to-end retransmission, of single copies.
+        attempts: transmissions completed, with repeats.
+        channel_losses, collisions: attempts lost to each.
+        discarded: attempts that came intact but were duplicates, or out of order in go-back-N.
+        busy_time: s on the air, with repeats, headers and acknowledgements.
+        arq_idle_time: s of its airtime in which packets waited but the ARQ window was shut.
+        allotted_time: s that its share promises; all of the time without TDMA.
+        slot_time: s of usable slots that the frame gives it on average, after rounding and guards.
+        unfit_time: s of those slots left empty because the next packet did not fit.
+        queue_area: packet-seconds of waiting.
+        energy: J, as power × busy time.
+        waiting: packets in the queue at the end.
+    """
+
+    duration: float
+    arrived: Integers
+    arrived_bits: Floats
+    carried: Integers
+    carried_bits: Floats
+    drops: dict[str, Integers]
+    attempts: Integers
+    channel_losses: Integers
+    collisions: Integers
+    discarded: Integers
+    busy_time: Floats
+    arq_idle_time: Floats
+    allotted_time: Floats
+    slot_time: Floats
+    unfit_time: Floats
+    queue_area: Floats
+    energy: Floats
+    waiting: Integers
+
+    @property
+    def traffic(self) -> Floats:
+        """Carried bit/s."""
+        return _ratio(self.carried_bits, self.duration)
+
+    @property
+    def dropped(self) -> Integers:
+        return _total(self.drops)
+
+    @property
+    def utilization(self) -> Floats:
+        """Busy time as a fraction of the allotted time; 0 where none is allotted."""
+        return np.where(self.allotted_time > 0, _ratio(self.busy_time, self.allotted_time), 0.0)
+
+    @property
+    def slot_time_lost(self) -> Floats:
+        """Allotted s lost to rounding, guards and unfit packets; negative if rounded up."""
+        return self.allotted_time - self.slot_time + self.unfit_time
+
+    @property
+    def queue_length(self) -> Floats:
+        """Mean packets waiting."""
+        return _ratio(self.queue_area, self.duration)
+
+
+@dataclass(frozen=True, eq=False)
+class RouteMeasurements:
+    """Link traffic by table: one value for each (`table`, `link`) that has had a ratio.
+
+    The entries of the plan's `Routes` come first, in order; steering appends others. The
+    counters mean what they do for links.
+
+    Attributes:
+        shape: (tables, links).
+        stranded: carried packets that the far node dropped, for no route or the hop limit.
+        in_flight: packets that the link holds at the end. None without detail.
+    """
+
+    shape: tuple[int, int]
+    table: Integers
+    link: Integers
+    arrived: Integers
+    arrived_bits: Floats
+    carried: Integers
+    carried_bits: Floats
+    drops: dict[str, Integers]
+    stranded: Integers
+    in_flight: Integers | None
+
+    def dense(self, values: Floats | Integers) -> Floats:
+        """One of the counters as a matrix of shape (tables, links)."""
+        matrix = np.zeros(self.shape)
+        matrix[self.table, self.link] = values
+        return matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """The window from `start` to `end`, s. Of two snapshots, `later - earlier` is that between.
+
+    Attributes:
+        hops: packets that came intact to the far end of a link and were taken there.
+        events: events that the simulator handled.
+    """
+
+    start: float
+    end: float
+    hops: int
+    events: int
+    flows: FlowMeasurements
+    links: LinkMeasurements
+    routes: RouteMeasurements
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+    @property
+    def energy_per_bit(self) -> float:
+        """J of transmission for each payload bit delivered."""
+        return float(_ratio(self.links.energy.sum(), self.flows.delivered_bits.sum()))
+
+    def __sub__(self, earlier: "Measurements") -> "Measurements":
+        if earlier.start != self.start or earlier.end > self.end:
+            raise PlanError("Subtract an earlier snapshot from a later one of the same run.")
+        return Measurements(
+            earlier.end,
+            self.end,
+            self.hops - earlier.hops,
+            self.events - earlier.events,
+            _counted_since(self.flows, earlier.flows),
+            _counted_since(self.links, earlier.links),
+            _counted_since(self.routes, earlier.routes),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class TimeSeries:
+    """Means over successive intervals: a row for each, and a column for each flow or link.
+
+    Attributes:
+        time: the end of each interval, s.
+    """
+
+    time: Floats
+    goodput: Floats
+    delay: Floats
+    dropped: Integers
+    traffic: Floats
+    utilization: Floats
+    queue_length: Floats
+
+
+_Group = TypeVar("_Group", FlowMeasurements, LinkMeasurements, RouteMeasurements)
+_NOT_TOTALS = {"shape", "table", "link", "in_flight", "waiting"}
+
+
+def _counted_since(later: _Group, earlier: _Group) -> _Group:
+    totals = (field.name for field in fields(later) if field.name not in _NOT_TOTALS)
+    changes = {name: _minus(getattr(later, name), getattr(earlier, name)) for name in totals}
+    return replace(later, **changes)
+
+
+def _minus(later: Any, earlier: Any) -> Any:
+    if later is None or earlier is None:
+        return None
+    if isinstance(later, dict):
+        return {key: _minus(later[key], earlier[key]) for key in later}
+    if isinstance(later, np.ndarray) and later.size > earlier.size:  # steering added routes
+        earlier = np.pad(earlier, (0, later.size - earlier.size))
+    return later - earlier
+
+
+def _total(drops: dict[str, Integers]) -> Integers:
+    total: Integers = np.sum(list(drops.values()), axis=0)
+    return total
+
+
+def _ratio(amount: Any, whole: Any) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio: Floats = np.divide(amount, whole)
+    return ratio

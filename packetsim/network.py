@@ -1,0 +1,137 @@
+"""The three tables of a plan: links, splitting ratios and sources."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from packetsim.checks import Floats, Integers, PlanError, assign, column, indices, names
+
+# Shares and ratios come from solvers, so their sums are allowed this much rounding.
+SUM_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Links:
+    """Directed links, which may be parallel. One number stands for every link.
+
+    Attributes:
+        source, target: node ids.
+        rate: bit/s while the link transmits. At 0 it keeps its queue and sends nothing.
+        delay: propagation time, s.
+        loss: long-run probability that a transmission is lost, whatever its size.
+        bit_error_rate: probability that a bit is wrong, which also loses the transmission.
+        power: W while the link transmits; it only enters the energy measured.
+        share: fraction of its node's TDMA frame. Unused without `Tdma`, or with a `Schedule`.
+    """
+
+    source: tuple[str, ...]
+    target: tuple[str, ...]
+    rate: Floats
+    delay: Floats
+    loss: Floats
+    bit_error_rate: Floats
+    power: Floats
+    share: Floats
+
+    def __init__(
+        self,
+        source: Iterable[object],
+        target: Iterable[object],
+        rate: ArrayLike,
+        *,
+        delay: ArrayLike = 0.0,
+        loss: ArrayLike = 0.0,
+        bit_error_rate: ArrayLike = 0.0,
+        power: ArrayLike = 0.0,
+        share: ArrayLike = 1.0,
+    ) -> None:
+        assign(self, source=names("links.source", source), target=names("links.target", target))
+        count = len(self.source)
+        if len(self.target) != count:
+            raise PlanError(f"links has {count} sources but {len(self.target)} targets.")
+        assign(
+            self,
+            rate=column("links.rate", rate, count),
+            delay=column("links.delay", delay, count),
+            loss=column("links.loss", loss, count, 1.0),
+            bit_error_rate=column("links.bit_error_rate", bit_error_rate, count, 1.0),
+            power=column("links.power", power, count),
+            share=column("links.share", share, count, 1.0 + SUM_TOLERANCE),
+        )
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Routes:
+    """Tables of splitting ratios, stored sparsely: one entry for each (table, link) in use.
+
+    Of the packets of table `table[e]` at the source node of link `link[e]`, the fraction
+    `ratio[e]` leaves on that link. A table's ratios at a node add up to 1, or it has none there.
+
+    Attributes:
+        destination: each table's destination node. Tables may share one.
+    """
+
+    destination: tuple[str, ...]
+    table: Integers
+    link: Integers
+    ratio: Floats
+
+    def __init__(
+        self, destination: Iterable[object], table: ArrayLike, link: ArrayLike, ratio: ArrayLike
+    ) -> None:
+        assign(
+            self,
+            destination=names("routes.destination", destination),
+            link=indices("routes.link", link, None),
+        )
+        assign(
+            self,
+            table=indices("routes.table", table, self.link.size, len(self.destination)),
+            ratio=column("routes.ratio", ratio, self.link.size, 1.0 + SUM_TOLERANCE),
+        )
+
+    @classmethod
+    def from_dense(cls, destination: Iterable[object], ratios: ArrayLike) -> "Routes":
+        """Routes from a matrix with a row for each table and a column for each link."""
+        matrix = np.asarray(ratios)
+        if matrix.ndim != 2:
+            raise PlanError(f"ratios has shape {matrix.shape}; give (tables, links).")
+        table, link = np.nonzero(matrix)
+        return cls(destination, table, link, matrix[table, link])
+
+    def to_dense(self, link_count: int) -> Floats:
+        """The matrix that `from_dense` takes."""
+        matrix = np.zeros((len(self.destination), link_count))
+        matrix[self.table, self.link] = self.ratio
+        return matrix
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Sources:
+    """Traffic sources. Each is one flow in the measurements.
+
+    Attributes:
+        node: where the packets are made.
+        table: the table of `Routes` that they follow, which gives their destination.
+        rate: mean payload bit/s. It may be 0.
+    """
+
+    node: tuple[str, ...]
+    table: Integers
+    rate: Floats
+
+    def __init__(self, node: Iterable[object], table: ArrayLike, rate: ArrayLike) -> None:
+        assign(self, node=names("sources.node", node))
+        assign(
+            self,
+            table=indices("sources.table", table, len(self.node)),
+            rate=column("sources.rate", rate, len(self.node)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.node)

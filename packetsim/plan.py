@@ -1,0 +1,179 @@
+"""Everything that a simulation needs to know, checked once."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+import numpy as np
+
+from packetsim.arq.protocol import Arq
+from packetsim.arq.selective_repeat import SelectiveRepeat
+from packetsim.channel import GilbertElliott, Tdma
+from packetsim.checks import (
+    LARGEST_PACKET,
+    Integers,
+    PlanError,
+    assign,
+    indices,
+    optional_whole,
+    positive,
+    whole,
+)
+from packetsim.end_to_end import EndToEnd
+from packetsim.graph import tables_from_graph
+from packetsim.network import Links, Routes, Sources
+from packetsim.topology import Topology
+from packetsim.traffic.arrivals import Arrivals
+from packetsim.traffic.poisson import Poisson
+from packetsim.traffic.sizes import FixedSize, Sizes
+from packetsim.traffic.trace import Trace
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Forwarding = Literal["random", "round-robin", "hash"]
+
+BYTES_PER_PACKET = 64
+HASHED_SUBFLOWS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A network, its routes, its traffic and its protocols. Vary it with `dataclasses.replace`.
+
+    Attributes:
+        arrivals: `Poisson`, `Constant`, `OnOff` or `Trace`.
+        sizes: `FixedSize`, `ExponentialSize` or `SizeMix`; payload only.
+        header: bytes added to each packet on every link. Goodput leaves them out.
+        buffer: packets that may wait at a link, besides those being sent or awaiting an
+            acknowledgement. None leaves the limit to `buffer_bytes`.
+        buffer_bytes: bytes that may wait at a link, headers included.
+        forwarding: how a node realises its splitting ratios: at "random", by weighted
+            "round-robin", or by a "hash" of the packet's sub-flow.
+        subflows: sub-flows in each flow; reordering is measured within them. By default 1024
+            with hashing, and otherwise 1.
+        hop_limit: links that a packet may cross. By default 4 × nodes, and at least 64.
+        arq: `SelectiveRepeat`, `GoBackN`, `StopAndWait`, or None for no link ARQ.
+        end_to_end: retransmission by the sources.
+        bursts: makes `Links.loss` come in bursts.
+        tdma: time division. Without it all links send in parallel (FDMA, or wires).
+        conflicts: pairs of links, shape (pairs, 2). When the two are on the air at once,
+            both transmissions are lost.
+        memory_limit: bytes of memory that packets may take, at 64 each.
+    """
+
+    links: Links
+    routes: Routes
+    sources: Sources
+    _: KW_ONLY
+    arrivals: Arrivals = field(default_factory=Poisson)
+    sizes: Sizes = field(default_factory=FixedSize)
+    header: int = 0
+    buffer: int | None = 1000
+    buffer_bytes: int | None = None
+    forwarding: Forwarding = "random"
+    subflows: int | None = None
+    hop_limit: int | None = None
+    arq: Arq | None = field(default_factory=SelectiveRepeat)
+    end_to_end: EndToEnd | None = None
+    bursts: GilbertElliott | None = None
+    tdma: Tdma | None = None
+    conflicts: Integers | None = None
+    memory_limit: float = 4 * 2**30
+
+    def __post_init__(self) -> None:
+        self._check_kinds()
+        assign(
+            self,
+            header=whole("header", self.header, 0, LARGEST_PACKET),
+            buffer=optional_whole("buffer", self.buffer),
+            buffer_bytes=optional_whole("buffer_bytes", self.buffer_bytes),
+            subflows=optional_whole("subflows", self.subflows, 1),
+            hop_limit=optional_whole("hop_limit", self.hop_limit, 1),
+            conflicts=self._checked_conflicts(),
+        )
+        self._topology.check_routes(self.routes)
+        self._topology.check_paths(self.routes, self.sources)
+        self._topology.check_shares(self.links, self.tdma)
+        self._check_memory()
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: "nx.Graph[Any]",
+        demands: Mapping[tuple[Any, Any], float],
+        *,
+        weight: Hashable | None = None,
+        **options: Any,
+    ) -> "Plan":
+        """A plan that splits `demands`, {(source, destination): bit/s}, over shortest paths.
+
+        Edges need `rate` (or `capacity`), and may have the other columns of `Links`. An
+        undirected edge is a link each way. `weight` names the edge attribute that is a link's
+        length, 1 by default. `options` are the plan's.
+        """
+        return cls(*tables_from_graph(graph, demands, weight), **options)
+
+    @property
+    def mean_size(self) -> float:
+        """Mean payload of a packet, bytes."""
+        if isinstance(self.arrivals, Trace):
+            return float(self.arrivals.size.mean())
+        return self.sizes.mean
+
+    @property
+    def subflow_count(self) -> int:
+        """`subflows`, or its default."""
+        return self.subflows or (HASHED_SUBFLOWS if self.forwarding == "hash" else 1)
+
+    @property
+    def buffer_packets(self) -> float:
+        """Packets of mean size that fill a buffer."""
+        by_count = np.inf if self.buffer is None else self.buffer
+        by_bytes = np.inf if self.buffer_bytes is None else self.buffer_bytes
+        return min(by_count, by_bytes / (self.mean_size + self.header))
+
+    @cached_property
+    def _topology(self) -> Topology:
+        return Topology(self.links, self.routes, self.sources)
+
+    def _check_kinds(self) -> None:
+        kinds: dict[str, Any] = {
+            "links": Links,
+            "routes": Routes,
+            "sources": Sources,
+            "arrivals": Arrivals,
+            "sizes": Sizes,
+            "arq": Arq | None,
+            "end_to_end": EndToEnd | None,
+            "bursts": GilbertElliott | None,
+            "tdma": Tdma | None,
+        }
+        for name, kind in kinds.items():
+            if not isinstance(getattr(self, name), kind):
+                wanted = " or ".join(each.__name__ for each in get_args(kind) or [kind])
+                raise PlanError(f"{name} is {getattr(self, name)!r}; give an object of {wanted}.")
+        if self.forwarding not in get_args(Forwarding):
+            raise PlanError(f"forwarding is {self.forwarding!r}; give {get_args(Forwarding)}.")
+        if self.buffer is None and self.buffer_bytes is None:
+            raise PlanError("Queues are finite: give buffer or buffer_bytes.")
+
+    def _checked_conflicts(self) -> Integers | None:
+        if self.conflicts is None:
+            return None
+        pairs = np.asarray(self.conflicts)
+        if pairs.size and pairs.shape[1:] != (2,):
+            raise PlanError(f"conflicts has shape {pairs.shape}; give pairs of link numbers.")
+        return indices("conflicts", pairs.ravel(), None, len(self.links)).reshape(-1, 2)
+
+    def _check_memory(self) -> None:
+        used_links = np.unique(self.routes.link[self.routes.ratio > 0]).size
+        needed = used_links * self.buffer_packets * BYTES_PER_PACKET
+        if needed > positive("memory_limit", self.memory_limit):
+            raise PlanError(
+                f"Full buffers on {used_links} links would take {needed / 2**30:.3g} GiB, over the "
+                f"limit of {self.memory_limit / 2**30:.3g} GiB. Make the buffer smaller."
+            )
+        if len(self.sources) * self.subflow_count * 8 > self.memory_limit:
+            raise PlanError(f"{self.subflow_count} sub-flows a flow do not fit in memory_limit.")

@@ -1,0 +1,97 @@
+"""Nodes as numbers, and the checks that need to know how links join."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from packetsim.channel import Tdma
+from packetsim.checks import Integers, PlanError, indices
+from packetsim.network import SUM_TOLERANCE, Links, Routes, Sources
+
+
+class Topology:
+    """A plan's nodes, numbered. A *junction* is one table at one node."""
+
+    def __init__(self, links: Links, routes: Routes, sources: Sources) -> None:
+        self.nodes = tuple(
+            dict.fromkeys(links.source + links.target + routes.destination + sources.node)
+        )
+        self.number = {node: number for number, node in enumerate(self.nodes)}
+        self.tail = self._numbers(links.source)
+        self.head = self._numbers(links.target)
+        self.destination = self._numbers(routes.destination)
+        self.origin = self._numbers(sources.node)
+
+    def junction(self, table: Integers, node: Integers) -> Integers:
+        return table * len(self.nodes) + node
+
+    def check_routes(self, routes: Routes) -> None:
+        """Each entry is a link, once, and the ratios of each junction add up to 1."""
+        indices("routes.link", routes.link, None, self.tail.size)
+        entries = np.sort(routes.table * self.tail.size + routes.link)
+        repeated = entries[1:][entries[1:] == entries[:-1]]
+        if repeated.size:
+            table, link = divmod(repeated[0], self.tail.size)
+            raise PlanError(f"Table {table} of the routes has link {link} twice; keep one.")
+        junctions, member = np.unique(
+            self.junction(routes.table, self.tail[routes.link]), return_inverse=True
+        )
+        total = np.bincount(member, routes.ratio)
+        wrong = np.flatnonzero((total > 0) & (abs(total - 1) > SUM_TOLERANCE))
+        if wrong.size:
+            raise PlanError(
+                f"The splitting ratios {self._describe(junctions[wrong[0]])} add up to "
+                f"{total[wrong[0]]:.7g}; they must add up to 1."
+            )
+
+    def check_paths(self, routes: Routes, sources: Sources) -> None:
+        """No packet of an active source can come to a node where its table has no ratios."""
+        indices("sources.table", sources.table, None, len(routes.destination))
+        at_home = np.flatnonzero(self.origin == self.destination[sources.table])
+        if at_home.size:
+            node = sources.node[at_home[0]]
+            raise PlanError(f"Source {at_home[0]} is at its own destination, {node!r}; remove it.")
+        table, link = routes.table[routes.ratio > 0], routes.link[routes.ratio > 0]
+        onward = defaultdict(list)
+        for here, there in zip(
+            self.junction(table, self.tail[link]).tolist(),
+            self.junction(table, self.head[link]).tolist(),
+            strict=True,
+        ):
+            onward[here].append(there)
+        seen = set(self.junction(np.arange(self.destination.size), self.destination).tolist())
+        pending = self.junction(sources.table, self.origin)[sources.rate > 0].tolist()
+        while pending:
+            junction = pending.pop()
+            if junction not in seen:
+                if junction not in onward:
+                    raise PlanError(
+                        f"Packets need splitting ratios {self._describe(junction)}, and there "
+                        "are none. Add them, or route the packets elsewhere."
+                    )
+                seen.add(junction)
+                pending += onward[junction]
+
+    def check_shares(self, links: Links, tdma: Tdma | None) -> None:
+        """Each frame holds its shares."""
+        if tdma is None:
+            return
+        if tdma.schedule is not None:
+            members = np.concatenate([np.zeros(0), *tdma.schedule.sets])
+            if members.size and members.max() >= len(links):
+                raise PlanError(f"The schedule names link {members.max():.0f}, of {len(links)}.")
+            return
+        total = np.bincount(self.tail, links.share, minlength=1)
+        if total.max() > 1 + SUM_TOLERANCE:
+            raise PlanError(
+                f"The time shares of node {self.nodes[total.argmax()]!r} add up to "
+                f"{total.max():.7g}; set links.share so that they add up to at most 1."
+            )
+
+    def _numbers(self, nodes: tuple[str, ...]) -> Integers:
+        return np.array([self.number[node] for node in nodes], dtype=np.int64)
+
+    def _describe(self, junction: int) -> str:
+        table, node = divmod(junction, len(self.nodes))
+        destination = self.nodes[self.destination[table]]
+        return f"at node {self.nodes[node]!r} for destination {destination!r} (table {table})"
