@@ -1,0 +1,122 @@
+"""Recognising a column or an attribute by its heading, and the unit in that heading."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from validation.errors import InputError, closest, quoted
+from validation.formats import units
+from validation.formats.units import Converter, Kind
+
+_BRACKETS = re.compile(r"(.*?)[(\[](?:in )?(.*)[)\]]", re.DOTALL)
+_WORD_BREAK = re.compile(r"[ _]in[ _]|[\s_/,:.-]+|(?=%)|(?<=[a-z])(?=[A-Z])")
+_LONGEST_HEADING = 80
+
+
+def _squashed(text: str) -> str:
+    return re.sub(r"[\W_]", "", text).casefold()
+
+
+@dataclass(frozen=True)
+class Field:
+    """Something that a file may state. It is text unless it has a `kind`.
+
+    `synonyms` are its other headings, in lower case without spaces, the surest first.
+    """
+
+    name: str
+    synonyms: str = ""
+    kind: Kind | None = None
+
+    @property
+    def headings(self) -> list[str]:
+        return [_squashed(self.name), *self.synonyms.split()]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A field as one file states it. A lower `rank` is a surer heading."""
+
+    field: Field
+    index: int
+    heading: str
+    unit: str
+    rank: int
+
+    def converter(self) -> Converter | None:
+        """What turns the column's bare numbers into SI units."""
+        kind = self.field.kind
+        if kind is None or not self.unit:
+            return None
+        # A heading in capitals has lost the difference between mW and MW.
+        if self.heading.isupper() and units.is_ambiguous(self.unit, kind):
+            raise units.ambiguous_unit(self.unit, kind)
+        return units.converter(self.unit, kind)
+
+
+class Vocabulary:
+    """The fields of one kind of table."""
+
+    def __init__(self, *fields: Field) -> None:
+        self.fields = fields
+        self._known = {
+            heading: (field, rank)
+            for field in fields
+            for rank, heading in enumerate(field.headings)
+        }
+
+    def recognise(self, heading: str, index: int = 0) -> Column | None:
+        """The column that `heading` announces, if it is a known one."""
+        if len(heading) > _LONGEST_HEADING:
+            return None
+        for name, unit, bracketed in _readings(units.plain(heading)):
+            field, rank = self._known.get(_squashed(name), (None, 0))
+            if field and (bracketed or not unit or _is_unit(unit, field.kind)):
+                return Column(field, index, heading, unit, rank)
+        return None
+
+    def columns(self, headings: Sequence[str]) -> dict[str, Column]:
+        """The surest column for each field that the headings state."""
+        found: dict[str, Column] = {}
+        for index, heading in enumerate(headings):
+            if column := self.recognise(heading, index):
+                rival = found.setdefault(column.field.name, column)
+                if column.rank < rival.rank:
+                    found[column.field.name] = column
+        return found
+
+    def check_unused(self, heading: str, found: dict[str, Column]) -> None:
+        """Refuse a heading that was surely meant to be read: a repeat, or a misspelling."""
+        if column := self.recognise(heading):
+            if column.rank == found[column.field.name].rank:
+                raise InputError(
+                    f"two columns give the {column.field.name}", "Remove or rename one of them."
+                )
+            return
+        name = _squashed(re.split(r"[(\[]", heading)[0])
+        missing = [field.name for field in self.fields if field.name not in found]
+        match = closest(name, missing, cutoff=0.8)
+        if match and abs(len(match) - len(name)) <= 1:
+            raise InputError(
+                f"the column {quoted(heading)} is unknown",
+                f"Did you mean {quoted(match)}? If not, give it a name less like that.",
+            )
+
+
+def _readings(heading: str) -> Iterator[tuple[str, str, bool]]:
+    """Each way to split a heading into a name and a unit, and whether brackets marked it."""
+    if match := _BRACKETS.fullmatch(heading):
+        yield match[1], match[2].strip(), True
+        return
+    if "%" not in heading:
+        yield heading, "", False
+    if heading.startswith("%"):
+        yield heading[1:], "%", False
+    for gap in _WORD_BREAK.finditer(heading):
+        yield heading[: gap.start()], heading[gap.end() :], False
+
+
+def _is_unit(unit: str, kind: Kind | None) -> bool:
+    if kind is None or unit.isdigit():
+        return False
+    return units.find_unit(unit, kind) is not None or units.is_ambiguous(unit, kind)

@@ -1,0 +1,127 @@
+"""REPETITA's graphs and demands: directed arcs between node positions, in kbit/s and µs."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from validation.errors import InputError, quoted
+from validation.formats import limits, units
+from validation.formats.source import Source
+from validation.formats.table import Row, parse_numbers
+from validation.formats.topology import (
+    DemandList,
+    Floats,
+    Format,
+    Indices,
+    Links,
+    Nodes,
+    Topology,
+    make_topology,
+    named_nodes,
+)
+
+_SECTION = re.compile(r"\s*(NODES|DEMANDS)[ \t]+\d+[ \t]*\n")
+
+
+@dataclass(frozen=True)
+class _Section:
+    source: Source
+    lines: list[int]
+    columns: dict[str, list[str]]
+
+    def numbers(self, name: str, kind: units.Kind, unit: str = "") -> Floats:
+        def located(row: int, error: InputError) -> InputError:
+            return self.source.error(f"the {name} {error.cause}", error.mend, self.lines[row])
+
+        to_si = units.converter(unit, kind) if unit else None
+        return parse_numbers(self.columns[name], kind, to_si, ".", located)
+
+
+def read(source: Source) -> Topology:
+    rows = _rows(source)
+    listed = _section(source, rows, "NODES", "label x y", limits.NODES)
+    arcs = _section(source, rows, "EDGES", "label src dest weight bw delay", limits.LINKS)
+    _check_end(source, rows)
+    labels = listed.columns["label"]
+    positions = [str(position) for position in range(len(labels))]
+    nodes = named_nodes(
+        source,
+        labels if len(set(labels)) == len(labels) else positions,
+        listed.lines,
+        {axis: listed.numbers(axis, units.COORDINATE) for axis in "xy"},
+    )
+    nodes = replace(nodes, aliases=dict(zip(positions, nodes.names, strict=True)))
+    values = {
+        "capacity": arcs.numbers("bw", units.RATE, "kbit/s"),
+        "delay": arcs.numbers("delay", units.TIME, "us"),
+    }
+
+    source.leave_out("the routing weights")
+
+    def ends(column: str) -> Indices:
+        return Nodes(tuple(positions)).find_all(arcs.columns[column], source.name, arcs.lines)
+
+    links = Links(ends("src"), ends("dest"), arcs.lines, values)
+    return make_topology(source, FORMAT.name, nodes, links)
+
+
+def read_demands(source: Source) -> DemandList:
+    rows = _rows(source)
+    demands = _section(source, rows, "DEMANDS", "label src dest bw", limits.DEMANDS)
+    _check_end(source, rows)
+    return DemandList(
+        source.name,
+        "REPETITA demands",
+        demands.columns["src"],
+        demands.columns["dest"],
+        demands.lines,
+        {"rate": demands.numbers("bw", units.RATE, "kbit/s")},
+        by_position=True,
+    )
+
+
+def begins_with(source: Source, section: str) -> bool:
+    match = _SECTION.match(source.text, 0, 1000)
+    return match is not None and match[1] == section
+
+
+def _rows(source: Source) -> Iterator[Row]:
+    for line, text in enumerate(source.text.split("\n"), 1):
+        if cells := text.split():
+            yield line, cells
+
+
+def _section(source: Source, rows: Iterator[Row], title: str, header: str, limit: int) -> _Section:
+    line, cells = next(rows, (None, []))
+    if not re.fullmatch(rf"{title} [0-9]{{1,18}}", " ".join(cells)):
+        raise source.error(
+            f"'{title} <count>' should come here", "Check the count of the rows above.", line
+        )
+    count, names = int(cells[1]), header.split()
+    limits.check_count(count, limit, title.lower(), source.name)
+    if [cell.lower() for cell in next(rows, (line, []))[1]] != names:
+        raise source.error(f"{title} lacks its header", f"Put {header!r} below it.", line)
+    body = [row for _, row in zip(range(count), rows, strict=False)]
+    for number, cells in body:
+        if len(cells) != len(names):
+            raise source.error(
+                f"{quoted(' '.join(cells))} is not a row of {title}",
+                f"Give {header!r}, and check the count on line {line}.",
+                number,
+            )
+    if len(body) < count:
+        raise source.error(
+            f"{count} {title.lower()} are announced, but {len(body)} follow",
+            "Correct the count, or fetch the file again if it is cut short.",
+            line,
+        )
+    columns = {name: [cells[index] for _, cells in body] for index, name in enumerate(names)}
+    return _Section(source, [number for number, _ in body], columns)
+
+
+def _check_end(source: Source, rows: Iterator[Row]) -> None:
+    if extra := next(rows, None):
+        raise source.error("there are more rows than announced", "Correct the count.", extra[0])
+
+
+FORMAT = Format("REPETITA", lambda source: begins_with(source, "NODES"), read)

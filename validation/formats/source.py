@@ -1,0 +1,123 @@
+"""An input file as the readers see it: its text, and a place to note what they assume."""
+
+import gzip
+import io
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from validation.errors import InputError, Place, closest, quoted
+from validation.formats import limits
+from validation.formats.encoding import decode
+
+
+@dataclass
+class Notes:
+    """What reading took for granted, and what it did not use."""
+
+    assumed: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A decoded file. `decimal` is its decimal mark, where the user has named it."""
+
+    name: str
+    text: str = ""
+    decimal: str | None = None
+    notes: Notes = field(default_factory=Notes)
+
+    def error(self, cause: str, mend: str = "", place: Place = None) -> InputError:
+        return InputError(cause, mend, file=self.name, place=place)
+
+    def assume(self, what: str) -> None:
+        self.notes.assumed.append(f"{Path(self.name).name}: {what}")
+
+    def leave_out(self, what: str) -> None:
+        self.notes.left_out.append(f"{Path(self.name).name}: {what}")
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+
+def open_source(
+    name: str,
+    data: bytes,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    notes: Notes | None = None,
+) -> Source:
+    """Unzip and decode the contents of a file."""
+    text, guess = decode(_unzip(name, data), name, encoding)
+    source = Source(name, _without_code_fence(text), decimal, notes or Notes())
+    if guess:
+        source.assume("not UTF-8, so read as Windows-1252 (files.encoding names another)")
+    if not source.text or source.text.isspace():
+        raise source.error("the file is empty", "Save or export it again.")
+    return source
+
+
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
+    """The contents of a file of at most `limit` bytes."""
+    limit = limit or limits.FILE_BYTES
+    try:
+        _check_size(str(path), path.stat().st_size, limit)
+        with path.open("rb") as file:
+            data = _read_past(file, limit)
+    except FileNotFoundError:
+        raise InputError("there is no such file", missing_file_mend(path), file=str(path)) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"it cannot be read ({reason})", "Name a readable file.", file=str(path)
+        ) from None
+    _check_size(str(path), len(data), limit)
+    return data
+
+
+def missing_file_mend(path: Path) -> str:
+    """Point to a file with a similar name, if there is one."""
+    try:
+        match = closest(path.name, (entry.name for entry in path.parent.iterdir()), cutoff=0.75)
+    except (OSError, ValueError):
+        match = None
+    return f"Did you mean {quoted(match)}?" if match else "Check the name and the folder."
+
+
+def _read_past(stream: io.BufferedIOBase, limit: int) -> bytes:
+    """Read to the end, or to just past `limit`: pipes and archives do not tell their size."""
+    data = bytearray()
+    while len(data) <= limit and (block := stream.read(2**16)):
+        data += block
+    return bytes(data)
+
+
+def _check_size(name: str, size: int, limit: int, state: str = "") -> None:
+    if size > limit:
+        raise InputError(
+            f"the file is larger than the limit of {limit / 2**20:g} MiB{state}",
+            "Check that it is the right file, or use a part of it.",
+            file=name,
+        )
+
+
+def _unzip(name: str, data: bytes) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        unzipped = _read_past(gzip.GzipFile(fileobj=io.BytesIO(data)), limits.FILE_BYTES)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(
+            f"the gzip archive is damaged ({error})", "Fetch or compress it again.", file=name
+        ) from None
+    _check_size(name, len(unzipped), limits.FILE_BYTES, " when unzipped")
+    return unzipped
+
+
+def _without_code_fence(text: str) -> str:
+    """Blank the Markdown fence around pasted text, keeping the line numbers."""
+    if text.startswith("```") and text.rstrip().endswith("\n```"):
+        return text[text.index("\n") :].rstrip().removesuffix("```")
+    return text

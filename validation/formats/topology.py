@@ -1,0 +1,210 @@
+"""What every reader returns: nodes, directed links and demands, as far as the file states them."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from validation.errors import InputError, Place, closest, listed, quoted
+from validation.formats import limits
+from validation.formats.source import Source
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Named nodes. `values` holds one array a field, with NaN where a node states nothing.
+
+    `aliases` are other names by which a file may refer to a node, such as its label.
+    """
+
+    names: tuple[str, ...]
+    values: Mapping[str, Floats] = field(default_factory=dict)
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    file: str = ""
+    places: Sequence[Place] = ()
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        own = {name: index for index, name in enumerate(self.names)}
+        return {alias: own[name] for alias, name in self.aliases.items()} | own
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._index
+
+    def find(self, name: str, file: str = "", place: Place = None) -> int:
+        """The index of the node with this name or alias."""
+        if name in self._index:
+            return self._index[name]
+        match = self._without_leading_zeros(name) or closest(name, list(self._index)[:5000])
+        mend = f"Did you mean {quoted(match)}?" if match else f"The nodes are {listed(self.names)}."
+        cause = f"the node {quoted(name)} is unknown"
+        if self.file not in ("", file):
+            cause += f" in {self.file}"
+        raise InputError(cause, mend, file=file, place=place)
+
+    def find_all(self, names: Sequence[str], file: str, places: Sequence[Place]) -> Indices:
+        found = [self.find(name, file, place) for name, place in zip(names, places, strict=True)]
+        return np.array(found, dtype=np.intp)
+
+    def _without_leading_zeros(self, name: str) -> str | None:
+        """Spreadsheets turn 007 into 7."""
+        return next((n for n in self.names if n.lstrip("0") == name.lstrip("0")), None)
+
+
+@dataclass(frozen=True)
+class Links:
+    """Directed links between node indices, with `values` as for nodes and each one's place."""
+
+    sources: Indices
+    targets: Indices
+    places: Sequence[Place]
+    values: Mapping[str, Floats] = field(default_factory=dict)
+    groups: Sequence[str] = ()
+
+    def __len__(self) -> int:
+        return len(self.sources)
+
+    def take(self, chosen: Indices) -> "Links":
+        """The chosen links, in that order."""
+        return Links(
+            self.sources[chosen],
+            self.targets[chosen],
+            [self.places[link] for link in chosen],
+            {name: values[chosen] for name, values in self.values.items()},
+            [self.groups[link] for link in chosen] if self.groups else (),
+        )
+
+    def both_ways(self, undirected: NDArray[np.bool_]) -> "Links":
+        """These links, with each undirected one followed by its reverse."""
+        chosen = np.repeat(np.arange(len(self)), 1 + undirected)
+        reverse = np.diff(chosen, prepend=-1) == 0
+        links = self.take(chosen)
+        return replace(
+            links,
+            sources=np.where(reverse, links.targets, links.sources),
+            targets=np.where(reverse, links.sources, links.targets),
+        )
+
+
+@dataclass(frozen=True)
+class DemandList:
+    """Demands between named nodes. `by_position` means that the names are node indices."""
+
+    file: str
+    format: str
+    sources: Sequence[str]
+    destinations: Sequence[str]
+    places: Sequence[Place]
+    values: Mapping[str, Floats] = field(default_factory=dict)
+    paths: Sequence[str] = ()
+    by_position: bool = False
+
+
+@dataclass(frozen=True)
+class Topology:
+    """A network as read. `listed_links` counts the links as the file does."""
+
+    file: str
+    format: str
+    nodes: Nodes
+    links: Links
+    listed_links: int
+    demands: DemandList | None = None
+    wireless: bool = False
+
+
+@dataclass(frozen=True)
+class Format:
+    """A file format: how to tell it by its text, and how to read it."""
+
+    name: str
+    matches: Callable[[Source], bool]
+    read: Callable[[Source], Topology]
+
+
+def named_nodes(
+    source: Source,
+    names: Sequence[str],
+    places: Sequence[Place],
+    values: Mapping[str, Floats] | None = None,
+    aliases: Mapping[str, str] | None = None,
+) -> Nodes:
+    """Nodes from a list in which each must appear once."""
+    limits.check_count(len(names), limits.NODES, "nodes", source.name)
+    seen = set()
+    for name, place in zip(names, places, strict=True):
+        if not name or _CONTROL.search(name):
+            raise source.error(
+                f"the node name {quoted(name)} is empty or holds a control character",
+                "Correct the name, or close a quote that was left open.",
+                place,
+            )
+        if name in seen:
+            raise source.error(f"the node {quoted(name)} is listed twice", "Remove one.", place)
+        seen.add(name)
+    return Nodes(tuple(names), values or {}, aliases or {}, source.name, places)
+
+
+def nodes_of_links(
+    source: Source, sources: Sequence[str], targets: Sequence[str], places: Sequence[Place]
+) -> Nodes:
+    """The nodes that links mention, in the order of their first mention."""
+    first: dict[str, Place] = {}
+    for start, end, place in zip(sources, targets, places, strict=True):
+        first.setdefault(start, place)
+        first.setdefault(end, place)
+    return named_nodes(source, list(first), list(first.values()))
+
+
+def make_topology(
+    source: Source,
+    format_name: str,
+    nodes: Nodes,
+    links: Links,
+    undirected: NDArray[np.bool_] | None = None,
+) -> Topology:
+    """Finish what a reader found: no self-loops, only directed links, one measure of loss."""
+    listed_links = len(links)
+    links = replace(links, values=_in_standard_terms(source, links))
+    proper = np.flatnonzero(links.sources != links.targets)
+    if len(proper) < listed_links:
+        source.leave_out(f"{listed_links - len(proper)} links from a node to itself")
+        links = links.take(proper)
+    if undirected is not None and undirected[proper].any():
+        source.assume(f"{undirected[proper].sum()} undirected links work in both directions")
+        links = links.both_ways(undirected[proper])
+    limits.check_count(len(links), limits.LINKS, "links", source.name)
+    measured = "gain" in links.values or "loss" in links.values
+    return Topology(source.name, format_name, nodes, links, listed_links, wireless=measured)
+
+
+def _in_standard_terms(source: Source, links: Links) -> dict[str, Floats]:
+    """Restate delivery ratios and ETX as loss, and path loss as gain."""
+    values = dict(links.values)
+    restatements: tuple[tuple[str, str, Callable[[Floats], Floats]], ...] = (
+        ("etx", "delivery", lambda etx: 1 / etx),
+        ("delivery", "loss", lambda delivery: 1 - delivery),
+        ("path_loss", "gain", lambda decibels: 10 ** (-decibels / 10)),
+    )
+    for other, standard, restate in restatements:
+        if other in values:
+            restated = restate(values.pop(other))
+            stated = values.get(standard, restated)
+            scale = stated if standard == "gain" else 1
+            clash = np.abs(stated - restated) > 0.011 * scale  # more than rounding explains
+            if clash.any():
+                raise source.error(
+                    f"the {other} and the {standard} disagree",
+                    "Give only one of them.",
+                    links.places[int(clash.argmax())],
+                )
+            values[standard] = np.where(np.isnan(stated), restated, stated)
+    return values
