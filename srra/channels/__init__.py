@@ -1,0 +1,21 @@
+"""Channel models. A new one is a file here, and an entry in `CHANNELS` so that it can be saved."""
+
+from srra.channels.base import Channel, Transmitters
+from srra.channels.custom import CustomChannel
+from srra.channels.fdma import FDMA
+from srra.channels.fixed import FixedAllocation, Wired
+from srra.channels.fixed_band import FixedBandFDMA
+from srra.channels.tdma import TDMA
+
+CHANNELS: tuple[type[Channel], ...] = (Wired, FixedAllocation, FDMA, FixedBandFDMA, TDMA)
+
+__all__ = [
+    "FDMA",
+    "TDMA",
+    "Channel",
+    "CustomChannel",
+    "FixedAllocation",
+    "FixedBandFDMA",
+    "Transmitters",
+    "Wired",
+]

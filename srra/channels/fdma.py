@@ -1,0 +1,102 @@
+"""FDMA with both power and bandwidth allocated (section III-B.1)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srra.arrays import Floats, ratio
+from srra.budgets import Budget
+from srra.channels.base import Channel, snr_density
+from srra.network import Network, PerNode
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+LN2 = math.log(2)
+
+
+def shannon(received: Floats, band: Floats) -> Floats:
+    """Equation (5) in bit/s, where `received` is the signal power over the noise density."""
+    return band * np.log1p(ratio(received, band)) / LN2
+
+
+class FDMA(Channel):
+    """Each node splits its `power` (W) and `bandwidth` (Hz) among its links.
+
+    Leave a node budget out where a `shared` one, such as a network-wide band, takes its place.
+    """
+
+    kind = "fdma"
+
+    def __init__(
+        self,
+        network: Network,
+        *,
+        power: PerNode = math.inf,
+        bandwidth: PerNode = math.inf,
+        shared: Sequence[Budget] = (),
+        efficiency: ArrayLike | None = None,
+    ) -> None:
+        self.snr = snr_density(network)
+        super().__init__(network, {"power": power, "bandwidth": bandwidth}, shared, efficiency)
+
+    def arguments(self) -> dict[str, Any]:
+        return {
+            "network": self.network,
+            "power": self.node_budgets[0],
+            "bandwidth": self.node_budgets[1],
+            "shared": self.shared,
+            "efficiency": self.efficiency,
+        }
+
+    def rate(self, resources: Floats) -> Floats:
+        return shannon(self.snr * resources[0], resources[1])
+
+    def reference(self, traffic: Floats) -> Floats:
+        power, band = super().reference(traffic)
+        # A weak link gains little from a band in which its signal is far below the noise.
+        return np.array([power, np.minimum(band, 100 * self.snr * power)])
+
+    def expression(self, scaled: cp.Expression, unit: Floats) -> cp.Expression:
+        import cvxpy as cp
+
+        power, band = scaled[0], scaled[1]
+        snr = ratio(self.snr * unit[0], unit[1])
+        # Dividing the cone's argument by 1 + snr keeps it near 1 on strong links.
+        mixed = cp.multiply(1 / (1 + snr), band) + cp.multiply(snr / (1 + snr), power)
+        nats = cp.multiply(np.log1p(snr), band) - cp.rel_entr(band, mixed)
+        return cp.multiply(unit[1] / LN2, nats)
+
+    def derivatives(self, resources: Floats) -> tuple[Floats, Floats]:
+        power, band = resources
+        density = ratio(power, band)
+        snr = self.snr * density
+        per_power = self.snr / (1 + snr)
+        # ln(1 + x) − x/(1 + x) cancels for a weak signal, where its series does not.
+        per_band = np.where(
+            snr < 1e-4, snr**2 * (1 / 2 - 2 / 3 * snr), np.log1p(snr) - snr / (1 + snr)
+        )
+        bend = -ratio(per_power**2, band)
+        hessian = bend * np.array([[np.ones_like(band), -density], [-density, density**2]])
+        scale = self.efficiency / LN2
+        return scale * np.array([per_power, per_band]), scale * hessian
+
+    def water_fill(self, prices: Floats, cost: Floats, limits: Floats) -> tuple[Floats, float]:
+        from srra.waterfilling import fill_power_and_band
+
+        start, links, _ = self.network.outgoing
+        worth = prices * self.efficiency / LN2
+        filled: tuple[Floats, float] = fill_power_and_band(
+            start, links, worth, self.snr, cost, limits
+        )
+        return filled
+
+    def carry(self, traffic: Floats, like: Floats) -> Floats:
+        # Capacity is proportional to power and bandwidth scaled together.
+        mix = np.where(self.capacity(like) > 0, like, self.most)
+        return mix * ratio(traffic, self.capacity(mix))

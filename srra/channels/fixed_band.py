@@ -1,0 +1,93 @@
+"""FDMA with a fixed band for each link, so that only power is allocated (section V)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srra.arrays import Floats, ratio
+from srra.budgets import Budget
+from srra.channels.base import Channel, snr_density
+from srra.channels.fdma import LN2
+from srra.network import Network, PerNode
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+# Below this signal-to-noise ratio x, the exponential cone resolves ln(1 + x) worse than x − x²/2.
+_WEAK_SIGNAL = 5e-4
+
+
+class FixedBandFDMA(Channel):
+    """Each node splits its `power` (W) among links that each own `link_bandwidth` (Hz)."""
+
+    kind = "fixed-band-fdma"
+
+    def __init__(
+        self,
+        network: Network,
+        *,
+        link_bandwidth: ArrayLike,
+        power: PerNode = math.inf,
+        shared: Sequence[Budget] = (),
+        efficiency: ArrayLike | None = None,
+    ) -> None:
+        self.link_bandwidth = network.per_link(link_bandwidth, "link_bandwidth")
+        self.snr = ratio(snr_density(network), self.link_bandwidth)
+        super().__init__(network, {"power": power}, shared, efficiency)
+        self._goodput_per_nat = self.efficiency * self.link_bandwidth / LN2
+
+    def arguments(self) -> dict[str, Any]:
+        return {
+            "network": self.network,
+            "link_bandwidth": self.link_bandwidth,
+            "power": self.node_budgets[0],
+            "shared": self.shared,
+            "efficiency": self.efficiency,
+        }
+
+    def rate(self, resources: Floats) -> Floats:
+        nats: Floats = np.log1p(self.snr * resources[0])
+        return self.link_bandwidth / LN2 * nats
+
+    def expression(self, scaled: cp.Expression, unit: Floats) -> cp.Expression:
+        import cvxpy as cp
+        from scipy.sparse import diags_array
+
+        snr = self.snr * unit[0]
+        weak = snr < _WEAK_SIGNAL
+        bits = diags_array(self.link_bandwidth / LN2).tocsc()
+        terms = []
+        if weak.any():
+            power, x = scaled[0, weak], snr[weak]
+            series = cp.multiply(x, power) - cp.multiply(x**2 / 2, cp.square(power))
+            terms.append(bits[:, weak] @ series)
+        if not weak.all():
+            power, x = scaled[0, ~weak], snr[~weak]
+            # Dividing the cone's argument by 1 + x keeps it near 1 on strong links.
+            nats = np.log1p(x) + cp.log(1 / (1 + x) + cp.multiply(x / (1 + x), power))
+            terms.append(bits[:, ~weak] @ nats)
+        return sum(terms)
+
+    def derivatives(self, resources: Floats) -> tuple[Floats, Floats]:
+        slope = self.snr / (1 + self.snr * resources)
+        return self._goodput_per_nat * slope, -(self._goodput_per_nat * slope**2)[None]
+
+    def water_fill(self, prices: Floats, cost: Floats, limits: Floats) -> tuple[Floats, float]:
+        from srra.waterfilling import fill_power
+
+        start, links, _ = self.network.outgoing
+        worth = prices * self._goodput_per_nat
+        power, value = fill_power(start, links, worth, self.snr, cost[0], limits[0])
+        return power[None], value
+
+    def carry(self, traffic: Floats, like: Floats) -> Floats:
+        nats = np.minimum(ratio(traffic, self._goodput_per_nat), 500)  # keeps expm1 finite
+        return ratio(np.expm1(nats), self.snr)[None]
+
+    def allocation(self, resources: Floats) -> dict[str, Floats]:
+        return {"power": resources[0], "bandwidth": self.link_bandwidth}

@@ -1,0 +1,98 @@
+"""TDMA: a node sends on one link at a time (section III-B.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srra.arrays import Floats, ratio
+from srra.budgets import Budget
+from srra.channels.base import Channel, Transmitters, snr_density
+from srra.channels.fdma import shannon
+from srra.errors import ModelError
+from srra.network import Network, PerNode
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+
+class TDMA(Channel):
+    """Capacity is time share × the link's rate while it holds the slot.
+
+    That rate is the network's `capacity` if it states one, and otherwise Shannon's at the node's
+    whole `power` (W) and `bandwidth` (Hz). `airtime` is the part of its time a node may send.
+    """
+
+    kind = "tdma"
+
+    def __init__(
+        self,
+        network: Network,
+        *,
+        power: PerNode | None = None,
+        bandwidth: PerNode | None = None,
+        airtime: PerNode = 1.0,
+        shared: Sequence[Budget] = (),
+        efficiency: ArrayLike | None = None,
+    ) -> None:
+        airtime = network.per_node(airtime, "airtime", at_most=1)
+        super().__init__(network, {"time_share": airtime}, shared, efficiency)
+        self.power = None if power is None else network.per_node(power, "power")
+        self.bandwidth = None if bandwidth is None else network.per_node(bandwidth, "bandwidth")
+        if network.capacity is not None:
+            self.slot_rate = network.capacity
+        elif self.power is None or self.bandwidth is None:
+            raise ModelError(
+                "TDMA needs each link's rate. Give the links a capacity, or give the nodes a "
+                "power and a bandwidth and the links a gain and a noise."
+            )
+        else:
+            received = snr_density(network) * self.power[network.source]
+            self.slot_rate = shannon(received, self.bandwidth[network.source])
+
+    def arguments(self) -> dict[str, Any]:
+        return {
+            "network": self.network,
+            "power": self.power,
+            "bandwidth": self.bandwidth,
+            "airtime": self.node_budgets[0],
+            "shared": self.shared,
+            "efficiency": self.efficiency,
+        }
+
+    def rate(self, resources: Floats) -> Floats:
+        share: Floats = resources[0]
+        return self.slot_rate * share
+
+    def expression(self, scaled: cp.Expression, unit: Floats) -> cp.Expression:
+        import cvxpy as cp
+
+        return cp.multiply(self.rate(unit), scaled[0])
+
+    def derivatives(self, resources: Floats) -> tuple[Floats, Floats]:
+        return (self.efficiency * self.slot_rate)[None], np.zeros((1, *resources.shape))
+
+    def water_fill(self, prices: Floats, cost: Floats, limits: Floats) -> tuple[Floats, float]:
+        from srra.waterfilling import fill_time
+
+        start, links, _ = self.network.outgoing
+        profit = prices * self.efficiency * self.slot_rate - cost[0]
+        share, value = fill_time(start, links, profit, limits[0])
+        return share[None], value
+
+    def carry(self, traffic: Floats, like: Floats) -> Floats:
+        return ratio(traffic, self.efficiency * self.slot_rate)[None]
+
+    def transmitters(self, resources: Floats) -> Transmitters:
+        power = None if self.power is None else self.power[self.network.source]
+        return Transmitters(self.slot_rate, power, resources[0])
+
+    def meter(self, quantity: str) -> tuple[int, Floats]:
+        """Power and bandwidth are spent only while a node sends, so they count as time averages."""
+        while_sending = {"power": self.power, "bandwidth": self.bandwidth}.get(quantity)
+        if while_sending is None:
+            raise ModelError(f"These TDMA nodes have no {quantity} to save. Give them one.")
+        return 0, while_sending
