@@ -1,1 +1,97 @@
-"""Simultaneous routing and resource allocation, with a proof of optimality."""
+"""Simultaneous routing and resource allocation, with a proof of optimality.
+
+After Xiao, Johansson and Boyd, "Simultaneous Routing and Resource Allocation Via Dual
+Decomposition", IEEE Transactions on Communications, 2004. Equation and section numbers in this
+package are that paper's. All quantities are in SI units.
+
+>>> import srra
+>>> network = srra.Network.from_links([("a", "b"), ("b", "c")], capacity=3e6)
+>>> demands = srra.Demands.between(network, [("a", "c"), ("a", "b"), ("b", "c")])
+>>> solution = srra.solve(srra.Problem(srra.Wired(network), demands, srra.MaxUtility()))
+>>> solution.status, (solution.rates / 1e6).round(2).tolist()
+('optimal', [1.0, 2.0, 2.0])
+"""
+
+from srra.allocation import Allocation, allocate
+from srra.baselines import Baseline, compare, with_shortest_paths, with_uniform_allocation
+from srra.budgets import Budget
+from srra.channels import (
+    FDMA,
+    TDMA,
+    Channel,
+    CustomChannel,
+    FixedAllocation,
+    FixedBandFDMA,
+    Wired,
+)
+from srra.demands import Demands
+from srra.errors import (
+    InfeasibleError,
+    ModelError,
+    NotConvexError,
+    SolverError,
+    SrraError,
+    TooLargeError,
+)
+from srra.network import Network
+from srra.objectives import (
+    CustomObjective,
+    MaxMinRate,
+    MaxUtility,
+    MinBandwidth,
+    MinDelay,
+    MinMaxPower,
+    MinMaxUtilization,
+    MinPower,
+    Objective,
+    Variables,
+)
+from srra.point import Candidate, Point
+from srra.problem import Problem
+from srra.solution import Solution
+from srra.solvers import Limits, Method
+from srra.solving import solve
+from srra.storage import load_solution
+
+__all__ = [
+    "FDMA",
+    "TDMA",
+    "Allocation",
+    "Baseline",
+    "Budget",
+    "Candidate",
+    "Channel",
+    "CustomChannel",
+    "CustomObjective",
+    "Demands",
+    "FixedAllocation",
+    "FixedBandFDMA",
+    "InfeasibleError",
+    "Limits",
+    "MaxMinRate",
+    "MaxUtility",
+    "Method",
+    "MinBandwidth",
+    "MinDelay",
+    "MinMaxPower",
+    "MinMaxUtilization",
+    "MinPower",
+    "ModelError",
+    "Network",
+    "NotConvexError",
+    "Objective",
+    "Point",
+    "Problem",
+    "Solution",
+    "SolverError",
+    "SrraError",
+    "TooLargeError",
+    "Variables",
+    "Wired",
+    "allocate",
+    "compare",
+    "load_solution",
+    "solve",
+    "with_shortest_paths",
+    "with_uniform_allocation",
+]

@@ -1,0 +1,86 @@
+"""The proof of optimality: a feasible point, and prices whose bound comes close to its value.
+
+Nothing here depends on how a candidate was found, or believes what its solver says of it.
+"""
+
+import math
+
+import numpy as np
+
+from srra.arrays import Floats
+from srra.feasibility import faults
+from srra.point import Candidate, Point
+from srra.problem import Problem
+
+# Routes are cleaned as boldly as the gap allows.
+_DUST_LEVELS = (1e-5, 1e-7, 1e-10)
+
+
+def relative_gap(problem: Problem, point: Point, bound: float) -> float:
+    """How much better than the point the optimum can be, in the objective's `gap_unit`."""
+    objective = problem.objective
+    distance = objective.sign * (bound - objective.value(problem, point))
+    if distance <= 0:
+        return 0.0
+    unit = objective.gap_unit(problem, point)
+    return distance / unit if math.isfinite(distance) and 0 < unit < math.inf else math.inf
+
+
+class Certificate:
+    """The best feasible point and the best prices among all the candidates that were offered."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.point: Point | None = None
+        self.value = -problem.objective.sign * math.inf
+        self.prices = np.zeros(problem.network.link_count)
+        self.shared_prices: Floats | None = None
+        self.bound = problem.objective.sign * math.inf
+
+    @property
+    def gap(self) -> float:
+        if self.point is None:
+            return math.inf
+        return relative_gap(self.problem, self.point, self.bound)
+
+    def offer(self, candidate: Candidate, wanted_gap: float) -> None:
+        """Keep the candidate's prices, its repaired point, or both, if they are better."""
+        from srra.repair import repair
+
+        self._offer_prices(candidate.prices, candidate.shared_prices)
+        point = candidate.point
+        if all(np.isfinite(part).all() for part in (point.rates, point.flows, point.resources)):
+            for dust in _DUST_LEVELS:
+                if self.gap > wanted_gap:
+                    self._offer_point(repair(self.problem, point, dust))
+
+    def _offer_point(self, point: Point) -> None:
+        objective = self.problem.objective
+        value = objective.value(self.problem, point)
+        if objective.sign * (value - self.value) > 0 and not faults(self.problem, point):
+            self.point, self.value = point, value
+
+    def _offer_prices(self, prices: Floats, shared_prices: Floats | None) -> None:
+        problem, objective = self.problem, self.problem.objective
+        prices = _valid(prices)
+        if shared_prices is not None:
+            shared_prices = _valid(shared_prices)
+        factor = objective.price_factor(problem, prices, shared_prices)
+        prices = _price_dead_links(problem, factor * prices)
+        if shared_prices is not None:
+            shared_prices = factor * shared_prices
+        bound = objective.bound(problem, prices, shared_prices)
+        if objective.sign * (self.bound - bound) > 0:
+            self.prices, self.shared_prices, self.bound = prices, shared_prices, bound
+
+
+def _valid(prices: Floats) -> Floats:
+    return np.where(np.isfinite(prices) & (prices > 0), prices, 0.0)
+
+
+def _price_dead_links(problem: Problem, prices: Floats) -> Floats:
+    """Price links without capacity out of every cheapest path, for readers who count all links."""
+    dead = problem.channel.greatest_capacity <= 0
+    if not dead.any():
+        return prices
+    return np.where(dead, problem.commodities.path_prices(prices).max(), prices)

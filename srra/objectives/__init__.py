@@ -1,0 +1,33 @@
+"""Objectives. A new one is a file here, and an entry in `OBJECTIVES` so that it can be saved."""
+
+from srra.objectives.base import Objective
+from srra.objectives.custom import CustomObjective, Variables
+from srra.objectives.delay import MinDelay
+from srra.objectives.max_min import MaxMinRate
+from srra.objectives.peak_power import MinMaxPower
+from srra.objectives.resource_cost import MinBandwidth, MinPower
+from srra.objectives.utility import MaxUtility
+from srra.objectives.utilization import MinMaxUtilization
+
+OBJECTIVES: tuple[type[Objective], ...] = (
+    MaxUtility,
+    MaxMinRate,
+    MinPower,
+    MinMaxPower,
+    MinBandwidth,
+    MinMaxUtilization,
+    MinDelay,
+)
+
+__all__ = [
+    "CustomObjective",
+    "MaxMinRate",
+    "MaxUtility",
+    "MinBandwidth",
+    "MinDelay",
+    "MinMaxPower",
+    "MinMaxUtilization",
+    "MinPower",
+    "Objective",
+    "Variables",
+]

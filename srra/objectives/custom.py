@@ -1,0 +1,105 @@
+"""The user's own convex objective (7)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from srra.arrays import Floats
+from srra.errors import ModelError, NotConvexError
+from srra.objectives.base import Formulation, Objective
+from srra.objectives.utility import MaxUtility
+from srra.point import Point
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+    from srra.problem import Problem
+    from srra.solvers.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """The paper's s, x, t and r as CVXPY expressions, in SI units and shaped as in `Point`."""
+
+    rates: cp.Expression
+    flows: cp.Expression
+    traffic: cp.Expression
+    resources: dict[str, cp.Expression]
+
+
+@dataclass(frozen=True)
+class CustomObjective(Objective):
+    """Minimise a convex `function` of the `Variables`, or maximise a concave one.
+
+    With `choose_rates` the rates are free between their least and greatest; otherwise they are
+    the demands. The bound comes from CVXPY too, so a solution's status is at best "unproven".
+    """
+
+    function: Callable[[Variables], cp.Expression]
+    _: KW_ONLY
+    maximize: bool = False
+    choose_rates: bool = False
+
+    kind = "custom"
+    built_in = False
+
+    @property
+    def elastic(self) -> bool:
+        return self.choose_rates
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.maximize else -1
+
+    def check(self, problem: Problem) -> None:
+        from srra.solvers.model import Model
+
+        expression = self.function(Model(problem).variables())
+        if getattr(expression, "shape", None) != ():
+            raise ModelError("The objective function must return one CVXPY scalar, such as a sum.")
+        if not (-self.sign * expression).is_convex():
+            shape = "concave" if self.maximize else "convex"
+            raise NotConvexError(
+                f"CVXPY cannot show that the objective is {shape}. Rewrite it by CVXPY's "
+                "composition rules, or check `maximize`."
+            )
+
+    def value(self, problem: Problem, point: Point) -> float:
+        import cvxpy as cp
+
+        allocation = zip(problem.channel.resource_names, point.resources, strict=True)
+        resources = {name: cp.Constant(amounts) for name, amounts in allocation}
+        rates, flows, traffic = map(cp.Constant, (point.rates, point.flows, point.traffic))
+        with np.errstate(all="ignore"):
+            return float(self.function(Variables(rates, flows, traffic, resources)).value)
+
+    def bound(self, problem: Problem, prices: Floats, shared_prices: Floats | None = None) -> float:
+        """The Lagrangian's optimum, with the capacity constraints priced."""
+        import cvxpy as cp
+
+        from srra.solvers.cones import solve_cone_program
+        from srra.solvers.model import Model
+
+        model = Model(problem)
+        cost, constraints, unit = self.formulate(problem, model)
+        charge = (prices[model.links] * model.traffic_unit / unit) @ model.overload
+        possible = problem.channel.greatest_capacity[model.links] / model.traffic_unit
+        constraints += [*model.layer_constraints(), model.scaled_traffic <= possible]
+        program = cp.Problem(cp.Minimize(cost + charge), constraints)
+        if not solve_cone_program(program):
+            return self.sign * math.inf
+        return -self.sign * unit * float(program.value)
+
+    def typical_rates(self, problem: Problem) -> Floats:
+        return MaxUtility().typical_rates(problem) if self.elastic else problem.required_rates
+
+    def formulate(self, problem: Problem, model: Model) -> Formulation:
+        size = abs(self.value(problem, model.guess))
+        unit = size if 0 < size < math.inf else 1.0
+        rates = model.rate_range() if self.elastic else [model.scaled_rates == 1]
+        return Formulation(-self.sign / unit * self.function(model.variables()), rates, unit)

@@ -1,0 +1,56 @@
+"""Minimum delay (3) on fixed capacities."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from srra.arrays import Floats, ratio
+from srra.errors import NotConvexError
+from srra.objectives.base import Formulation, Objective, cheapest_routing
+from srra.point import Point
+
+if TYPE_CHECKING:
+    from srra.problem import Problem
+    from srra.solvers.model import Model
+
+
+@dataclass(frozen=True)
+class MinDelay(Objective):
+    """Carry the demands with the least Σ t/(c − t): the packets in a network of M/M/1 queues."""
+
+    kind = "min-delay"
+
+    def check(self, problem: Problem) -> None:
+        if problem.channel.resource_names:
+            raise NotConvexError(
+                "Minimum delay is not convex when resources are free: t/(c − t) is not jointly "
+                "convex in traffic and capacity. Use min-max-utilization, which also keeps "
+                'queues short, or fix the capacities (allocation = "uniform", FixedAllocation).'
+            )
+
+    def value(self, problem: Problem, point: Point) -> float:
+        spare = problem.channel.greatest_capacity - point.traffic
+        return float(ratio(point.traffic, spare, otherwise=np.inf)[point.traffic > 0].sum())
+
+    def bound(self, problem: Problem, prices: Floats, shared_prices: Floats | None = None) -> float:
+        """Each link's greatest p·t − t/(c − t) is (√(p·c) − 1)², once p exceeds 1/c."""
+        root = np.sqrt(prices * problem.channel.greatest_capacity)
+        return cheapest_routing(problem, prices) - float((np.maximum(root - 1, 0) ** 2).sum())
+
+    def room(self, problem: Problem, point: Point) -> Floats:
+        return np.minimum(point.traffic, problem.channel.greatest_capacity)
+
+    def formulate(self, problem: Problem, model: Model) -> Formulation:
+        import cvxpy as cp
+
+        capacity = problem.channel.greatest_capacity
+        load = model.traffic_unit / capacity[model.links]
+        # u/(1 − u) = u + u²/(1 − u), which stays accurate when the load u is small.
+        queueing, spare = cp.Variable(len(load)), 1 - cp.multiply(load, model.scaled_traffic)
+        cone = cp.SOC(queueing + spare, cp.vstack([2 * model.scaled_traffic, queueing - spare]))
+        unit = float(np.minimum(ratio(model.guess.traffic, capacity), 1).sum())
+        cost = (load / unit) @ model.scaled_traffic + (load**2 / unit) @ queueing
+        return Formulation(cost, [cone, model.scaled_rates == 1], unit)

@@ -1,0 +1,96 @@
+"""Max-min fairness: the limit of α-fairness."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from srra.allocation import respond
+from srra.arrays import Bools, Floats
+from srra.errors import ModelError
+from srra.objectives.base import Formulation, Objective
+from srra.point import Point
+
+if TYPE_CHECKING:
+    from srra.problem import Problem
+    from srra.solvers.model import Model
+
+# A flow is held this much below its level, so that the next problem keeps an interior.
+_HOLD_MARGIN = 1e-7
+
+
+@dataclass(frozen=True)
+class MaxMinRate(Objective):
+    """Maximise the least rate / weight in bit/s, then the next least, and so on.
+
+    The value and its bound are the first of these levels. A flow whose least and greatest rates
+    are equal is held at that rate, and does not count.
+    """
+
+    kind = "max-min-rate"
+
+    @property
+    def elastic(self) -> bool:
+        return True
+
+    @property
+    def sign(self) -> int:
+        return 1
+
+    def free(self, problem: Problem) -> Bools:
+        """The flows that are not held."""
+        return problem.demands.least < problem.demands.greatest
+
+    def check(self, problem: Problem) -> None:
+        if not self.free(problem).any():
+            raise ModelError("Every flow's least rate is also its greatest. Leave one to choose.")
+
+    def value(self, problem: Problem, point: Point) -> float:
+        return float((point.rates / problem.demands.weight)[self.free(problem)].min())
+
+    def bound(self, problem: Problem, prices: Floats, shared_prices: Floats | None = None) -> float:
+        """The greatest level at which the flows' cheapest paths cost no more than V_comm(p)."""
+        demands, free = problem.demands, self.free(problem)
+        path_prices = problem.commodities.path_prices(prices)
+        revenue = respond(problem.channel, prices, shared_prices).bound
+        level = float((problem.rate_limits / demands.weight)[free].min())
+        # The cost is convex and piecewise linear in the level, so Newton's method ends exactly.
+        for _ in range(len(demands) + 1):
+            rising = free & (level * demands.weight > demands.least)
+            slope = path_prices[rising] @ demands.weight[rising]
+            affordable = revenue - path_prices[~rising] @ demands.least[~rising]
+            if slope <= 0 or affordable / slope >= level:
+                break
+            level = float(affordable / slope)
+        return level
+
+    def typical_rates(self, problem: Problem) -> Floats:
+        demands = problem.demands
+        level = 1 / problem.congestion(demands.weight * self.free(problem)).max()
+        return np.clip(level * demands.weight, demands.least, problem.rate_limits)
+
+    def formulate(self, problem: Problem, model: Model) -> Formulation:
+        import cvxpy as cp
+
+        free, level, unit = self.free(problem), cp.Variable(), self.value(problem, model.guess)
+        floor = (unit * problem.demands.weight / model.rate_unit)[free] * level
+        return Formulation(-level, [model.scaled_rates[free] >= floor, *model.rate_range()], unit)
+
+    def tie_break(self, problem: Problem, point: Point, prices: Floats) -> Problem | None:
+        """Hold the flows that cannot rise above this level, and raise the others."""
+        demands, free, level = problem.demands, self.free(problem), self.value(problem, point)
+        at_level = free & (point.rates <= level * demands.weight * (1 + 1e-4))
+        stuck = at_level & (point.rates >= problem.rate_limits * (1 - 1e-6))
+        if not stuck.any():
+            # A flow that pays for its path is proved to be at a bottleneck.
+            paid = np.where(at_level, problem.commodities.path_prices(prices) * point.rates, 0)
+            stuck = at_level & (paid >= 1e-3 * paid.max())
+        if not (free & ~stuck).any():
+            return None
+        # Every held rate gives way to what this point achieves, so the next problem is feasible.
+        held = np.where(stuck, point.rates * (1 - _HOLD_MARGIN), demands.least)
+        held = np.minimum(held, point.rates)
+        greatest = np.where(stuck | ~free, held, demands.greatest)
+        return replace(problem, demands=replace(demands, least=held, greatest=greatest))

@@ -1,0 +1,73 @@
+"""Minimum power and minimum bandwidth (section IV-B.1): minimise wᵀr."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from srra.allocation import respond
+from srra.arrays import Bools, Floats
+from srra.network import PerNode
+from srra.objectives.base import Formulation, Objective, cheapest_routing
+from srra.point import Point
+
+if TYPE_CHECKING:
+    from srra.problem import Problem
+    from srra.solvers.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class ResourceCost(Objective):
+    """Carry the demands with the least Σ weight × what each node spends of `quantity`."""
+
+    weights: PerNode = 1.0
+
+    quantity: ClassVar[str]
+
+    def node_cost(self, problem: Problem) -> tuple[int, Floats]:
+        """The resource that costs, and what a unit of it costs at each node."""
+        resource, spent = problem.channel.meter(self.quantity)
+        return resource, spent * problem.network.per_node(self.weights, "weight")
+
+    def cost(self, problem: Problem) -> Floats:
+        """The paper's w, of shape (resource, link)."""
+        resource, node_cost = self.node_cost(problem)
+        cost = np.zeros(problem.channel.most.shape)
+        cost[resource] = node_cost[problem.network.source]
+        return cost
+
+    def check(self, problem: Problem) -> None:
+        self.node_cost(problem)
+
+    def frugal(self, problem: Problem) -> Bools:
+        return self.cost(problem) > 0
+
+    def value(self, problem: Problem, point: Point) -> float:
+        return float((self.cost(problem) * point.resources).sum())
+
+    def bound(self, problem: Problem, prices: Floats, shared_prices: Floats | None = None) -> float:
+        profit = respond(problem.channel, prices, shared_prices, cost=self.cost(problem)).bound
+        return max(cheapest_routing(problem, prices) - profit, 0.0)
+
+    def formulate(self, problem: Problem, model: Model) -> Formulation:
+        import cvxpy as cp
+
+        unit = self.value(problem, model.guess) or 1.0
+        cost = cp.multiply(self.cost(problem) * model.resource_unit / unit, model.scaled_resources)
+        return Formulation(cp.sum(cost), [model.scaled_rates == 1], unit)
+
+
+class MinPower(ResourceCost):
+    """Carry the demands with the least total power in W; `weights` prices each node's watt."""
+
+    kind = "min-power"
+    quantity = "power"
+
+
+class MinBandwidth(ResourceCost):
+    """Carry the demands with the least total bandwidth in Hz; `weights` prices each node's."""
+
+    kind = "min-bandwidth"
+    quantity = "bandwidth"

@@ -1,0 +1,54 @@
+"""Minimax link utilisation (section IV-B.2), as one convex problem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from srra.allocation import respond
+from srra.arrays import Floats, ratio
+from srra.objectives.base import Formulation, Objective, cheapest_routing
+from srra.point import Point
+
+if TYPE_CHECKING:
+    from srra.problem import Problem
+    from srra.solvers.model import Model
+
+
+@dataclass(frozen=True)
+class MinMaxUtilization(Objective):
+    """Carry the demands with the least traffic / capacity on the busiest link. It may exceed 1.
+
+    Solvers find θ, the greatest multiple of the demands that fits; the value is 1/θ.
+    """
+
+    kind = "min-max-utilization"
+    may_overload = True
+
+    def value(self, problem: Problem, point: Point) -> float:
+        capacity, used = problem.channel.capacity(point.resources), point.traffic > 0
+        return float(ratio(point.traffic, capacity, otherwise=np.inf)[used].max(initial=0))
+
+    def bound(self, problem: Problem, prices: Floats, shared_prices: Floats | None = None) -> float:
+        """Since t ≤ u·c on every link, pᵀt ≤ u·V_comm(p)."""
+        return cheapest_routing(problem, prices) * self.price_factor(problem, prices, shared_prices)
+
+    def price_factor(self, problem: Problem, prices: Floats, shared_prices: Floats | None) -> float:
+        revenue = respond(problem.channel, prices, shared_prices).bound
+        return 1 / revenue if revenue > 0 else 0.0
+
+    def typical_rates(self, problem: Problem) -> Floats:
+        return problem.required_rates / float(problem.congestion(problem.required_rates).max())
+
+    def formulate(self, problem: Problem, model: Model) -> Formulation:
+        import cvxpy as cp
+
+        multiple = cp.Variable()
+        return Formulation(-multiple, [model.scaled_rates == multiple], 1.0)
+
+    def finish(self, problem: Problem, point: Point) -> Point:
+        demands = problem.required_rates
+        factor = demands.sum() / point.rates.sum() if point.rates.any() else 0.0
+        return replace(point, rates=demands, flows=point.flows * factor)

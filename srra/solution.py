@@ -1,0 +1,159 @@
+"""A feasible point with its certificate."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from srra.arrays import Floats, ratio
+from srra.channels import Transmitters
+from srra.point import Point
+from srra.problem import Problem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """What `solve` returns. The point is always feasible, with loop-free routes.
+
+    Attributes:
+        objective: the point's value.
+        bound: a value that no feasible point beats; it follows from `prices` alone.
+        gap: the distance between the two, as a part of the value; for the logarithmic utility,
+            per flow of weight 1.
+        status: "optimal" if the asked gap was reached, "feasible" if it was not, and "unproven"
+            if it was reached only by a bound that itself came from a solver.
+        prices: each link's price, in objective units per bit/s.
+        shared_prices: the price of each shared budget, where the solver gave them.
+        method: the method that ran last.
+        seconds: from the problem to the certified routes.
+        history: the method's series with one value an iteration, by name.
+        notes: what else a reader should know, such as a fall-back to another method.
+    """
+
+    problem: Problem
+    point: Point
+    objective: float
+    bound: float
+    gap: float
+    status: Literal["optimal", "feasible", "unproven"]
+    prices: Floats
+    shared_prices: Floats | None
+    method: str
+    iterations: int
+    seconds: float
+    history: Mapping[str, Floats] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def rates(self) -> Floats:
+        """Each flow's bit/s, in the order of the demands."""
+        return self.point.rates
+
+    @property
+    def flows(self) -> Floats:
+        """Bit/s of shape (commodity, link); `destinations` names the rows."""
+        return self.point.flows
+
+    @property
+    def traffic(self) -> Floats:
+        """Each link's bit/s."""
+        return self.point.traffic
+
+    @property
+    def destinations(self) -> list[str]:
+        """Each commodity's destination. With fixed routes, one may appear more than once."""
+        return [self.problem.network.nodes[node] for node in self.problem.commodities.destination]
+
+    @cached_property
+    def capacity(self) -> Floats:
+        """Each link's goodput capacity, in bit/s."""
+        return self.problem.channel.capacity(self.point.resources)
+
+    @property
+    def allocation(self) -> dict[str, Floats]:
+        """Each link's "power", "bandwidth" or "time_share", as far as they apply."""
+        return self.problem.channel.allocation(self.point.resources)
+
+    @property
+    def transmitters(self) -> Transmitters:
+        """How each link sends."""
+        return self.problem.channel.transmitters(self.point.resources)
+
+    @cached_property
+    def splitting_ratios(self) -> Floats:
+        """The part of a node's outflow that each of its links takes, as (commodity, link)."""
+        source = self.problem.network.source
+        return ratio(self.flows, self.problem.commodities.at_nodes(self.flows, source)[:, source])
+
+    @property
+    def geometric_mean_rate(self) -> float:
+        """The weighted geometric mean of the rates, in bit/s: log utility in a unit-free form."""
+        if not self.rates.all():
+            return 0.0
+        return math.exp(np.average(np.log(self.rates), weights=self.problem.demands.weight))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the solution with its problem, for `load_solution`."""
+        from srra.storage import save_solution
+
+        save_solution(self, path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `srra solve --json` prints."""
+        return {
+            "format": 1,
+            "kind": self.problem.objective.kind,
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound if math.isfinite(self.bound) else None,
+            "gap": self.gap if math.isfinite(self.gap) else None,
+            "method": self.method,
+            "iterations": self.iterations,
+            "seconds": {"solve": self.seconds},
+            "notes": list(self.notes),
+            "flows": self._flow_records(),
+            "links": self._link_records(),
+        } | self._schedule_record()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution: {self.status}, {self.problem.objective.kind} {self.objective:.7g}, "
+            f"bound {self.bound:.7g}, gap {self.gap:.1e}>"
+        )
+
+    def _flow_records(self) -> list[dict[str, Any]]:
+        demands, links = self.problem.demands, self.problem.network.links
+        records: list[dict[str, Any]] = [
+            {"source": source, "destination": destination, "rate": rate}
+            for (source, destination), rate in zip(demands.pairs, self.rates.tolist(), strict=True)
+        ]
+        for record, route in zip(records, demands.routes or (), strict=False):
+            record["path"] = [record["source"], *(links[link][1] for link in route)]
+        return records
+
+    def _link_records(self) -> list[dict[str, Any]]:
+        columns = {"capacity": self.capacity, "traffic": self.traffic, "price": self.prices}
+        values = {name: column.tolist() for name, column in (columns | self.allocation).items()}
+        records: list[dict[str, Any]] = [
+            {"source": source, "target": target}
+            | {name: column[link] for name, column in values.items()}
+            | {"flows": {}}
+            for link, (source, target) in enumerate(self.problem.network.links)
+        ]
+        for destination, flow in zip(self.destinations, self.flows, strict=True):
+            for link in np.flatnonzero(flow).tolist():
+                carried = records[link]["flows"]
+                carried[destination] = carried.get(destination, 0.0) + float(flow[link])
+        return records
+
+    def _schedule_record(self) -> dict[str, Any]:
+        if (schedule := self.point.schedule) is None:
+            return {}
+        slots = zip(schedule.sets, schedule.shares.tolist(), strict=True)
+        return {"schedule": [{"links": links.tolist(), "share": share} for links, share in slots]}

@@ -1,0 +1,76 @@
+"""Solution methods. A new one is a module with a `METHOD`, and a line in `_MODULES`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+
+from srra.errors import ModelError
+from srra.point import Candidate
+from srra.problem import Problem
+
+_MODULES = {
+    "conic": "srra.solvers.conic",
+    "interior": "srra.solvers.interior",
+    "subgradient": "srra.decomposition.subgradient",
+    "accpm": "srra.decomposition.accpm",
+    "columns": "srra.interference.columns",
+}
+# What "auto" tries, in this order, as far as each serves the problem.
+_AUTO = ("interior", "conic", "columns")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """When a method may stop: at this relative `gap`, or after `max_iterations` (None: its own)."""
+
+    gap: float
+    max_iterations: int | None = None
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to solve problems.
+
+    Attributes:
+        run: yields ever better candidates. Each is repaired and certified, and the next is asked
+            for only if the gap is still too wide. A method that is stuck just ends.
+        gap: the gap that it aims for by default.
+        refusal: why it cannot serve a problem, or None if it can.
+    """
+
+    name: str
+    run: Callable[[Problem, Limits], Iterable[Candidate]]
+    gap: float = 1e-6
+    refusal: Callable[[Problem], str | None] = lambda problem: None
+
+
+def methods_for(problem: Problem, method: str | Method) -> list[Method]:
+    """The methods to try in turn: the one that was asked for, or those of "auto" that serve."""
+    if method == "auto":
+        asked = [_named(name) for name in _AUTO if _exists(name)]
+    else:
+        asked = [_named(method) if isinstance(method, str) else method]
+    serving = [each for each in asked if each.refusal(problem) is None]
+    if not serving:
+        raise ModelError(
+            f"Method {asked[-1].name} cannot solve this problem: {asked[-1].refusal(problem)}."
+            + ("" if method == "auto" else " Use method auto.")
+        )
+    return serving
+
+
+def _exists(name: str) -> bool:
+    try:
+        return find_spec(_MODULES[name]) is not None
+    except ModuleNotFoundError:
+        return False
+
+
+def _named(name: str) -> Method:
+    if name not in _MODULES:
+        raise ModelError(f"There is no method {name!r}. Choose from auto, {', '.join(_MODULES)}.")
+    method: Method = import_module(_MODULES[name]).METHOD
+    return method

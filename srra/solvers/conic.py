@@ -1,0 +1,58 @@
+"""The reference method: problem (7) handed to a general solver through CVXPY."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from srra.memory import require_memory
+from srra.point import Candidate, Point
+from srra.problem import Problem
+from srra.solvers import Limits, Method
+
+# Clarabel stalls on exponential cones now and then; shorter steps or other scaling get it through.
+_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {"max_step_fraction": 0.9},
+    {"max_step_fraction": 0.8, "equilibrate_enable": False},
+    {"max_step_fraction": 0.6, "min_switch_step_length": 1e-3},
+    {"max_step_fraction": 0.99, "static_regularization_constant": 1e-11},
+)
+_BYTES_AN_ARC = 10e3
+
+
+def _run(problem: Problem, limits: Limits) -> Iterator[Candidate]:
+    """Solve, and solve again in the units of the last answer for as long as more is asked."""
+    import cvxpy as cp
+
+    from srra.solvers.cones import solve_cone_program
+    from srra.solvers.model import Model, first_guess
+
+    require_memory(_BYTES_AN_ARC * problem.commodities.allowed.sum(), "The conic method")
+    guess, iterations = first_guess(problem), 0
+    for options in _ATTEMPTS:
+        remaining = (limits.max_iterations or 300 * len(_ATTEMPTS)) - iterations
+        if remaining <= 0:
+            return
+        model = Model(problem, guess)
+        cost, constraints, unit = problem.objective.formulate(problem, model)
+        constraints += [*model.layer_constraints(), model.capacity_constraint]
+        program = cp.Problem(cp.Minimize(cost), constraints)
+        if solve_cone_program(program, max_iter=min(remaining, 300), **options):
+            iterations += program.solver_stats.num_iters
+            candidate = model.candidate(unit, iterations)
+            yield candidate
+            guess = _next_guess(problem, guess, candidate.point)
+        elif program.status == cp.INFEASIBLE:
+            return
+
+
+def _next_guess(problem: Problem, guess: Point, answer: Point) -> Point:
+    if not all(np.isfinite(part).all() for part in (answer.rates, answer.flows, answer.resources)):
+        return guess
+    if not (problem.objective.elastic or problem.objective.may_overload):
+        return replace(answer, rates=guess.rates)
+    return replace(answer, rates=np.maximum(answer.rates, 1e-3 * guess.rates))
+
+
+METHOD = Method("conic", _run, gap=1e-5)
