@@ -1,4 +1,4 @@
-"""NetworkX graphs, and their node-link JSON, in which the topohub package also keeps demands."""
+"""NetworkX's node-link JSON, in which the topohub package also keeps demands."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,11 +13,7 @@ from validation.formats.topology import DemandList, Format, Topology
 
 
 def read(source: Source) -> Topology:
-    return from_data(source, json_text.parse_object(source))
-
-
-def from_data(source: Source, document: dict[str, Any]) -> Topology:
-    """The topology in what `networkx.node_link_data` returns."""
+    document = json_text.parse_object(source)
     directed = document.get("directed", False)
     if directed not in (True, False):
         raise source.error(f"'directed' is {quoted(directed)}", "Give true or false.")
@@ -31,7 +27,7 @@ def from_data(source: Source, document: dict[str, Any]) -> Topology:
             node_name(item.get("source")),
             node_name(item.get("target")),
             directed,
-            {str(key): value for key, value in item.items()},
+            item,
         )
         for number, item in enumerate(json_text.objects(source, document, "edges", "links"), 1)
     ]
@@ -43,9 +39,9 @@ def from_data(source: Source, document: dict[str, Any]) -> Topology:
 
 
 def _node(number: int, item: dict[str, Any]) -> Node:
-    attributes = {str(key): value for key, value in item.items()}
+    attributes = item
     position = item.get("pos")
-    if isinstance(position, list | tuple | np.ndarray):
+    if isinstance(position, list):
         attributes = dict(zip("xy", position, strict=False)) | attributes
     aliases = [node_name(item.get(key)) for key in ("name", "label")]
     return Node(f"node {number}", node_name(item.get("id")), attributes, aliases)

@@ -1,0 +1,1 @@
+"""Putting settings and files together: topology, network, demands, channel, problem."""

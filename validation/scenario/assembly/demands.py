@@ -1,0 +1,151 @@
+"""A scenario's demands, checked against its network."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from srra.arrays import Bools, Floats, Ints
+from srra.demands import Demands
+from srra.errors import ModelError
+from srra.network import Network
+from validation.errors import InputError, quoted
+from validation.formats import registry
+from validation.formats.source import Notes
+from validation.formats.topology import DemandList, Nodes, Topology
+from validation.scenario.assembly.traffic import generate_demands
+from validation.scenario.model import Scenario
+
+# In the order tried. A hyphen comes last, as names often hold one.
+_PATH_SEPARATORS = ("->", "→", ">", "|", ";", ",", None, "-")
+
+
+def read_demand_list(
+    scenario: Scenario, topology: Topology, network: Network, notes: Notes
+) -> DemandList:
+    settings = scenario.traffic
+    if settings.demands:
+        return registry.read_demands(scenario.open(settings.demands, notes), topology.nodes)
+    if settings.generate:
+        return generate_demands(scenario, settings.generate, topology.nodes, network, notes)
+    if topology.demands:
+        return topology.demands
+    if scenario.origin.kind == "topology":
+        notes.assumed.append(
+            "no traffic is given, so each node sends to a gateway "
+            "(traffic.demands or traffic.generate give other traffic)"
+        )
+        return generate_demands(scenario, "gateway", topology.nodes, network, notes)
+    raise scenario.error(
+        "traffic",
+        "no traffic is given",
+        'Name a file in traffic.demands, or set traffic.generate = "all-pairs" or "gateway".',
+    )
+
+
+def build_demands(
+    scenario: Scenario, listing: DemandList, nodes: Nodes, network: Network, notes: Notes
+) -> Demands:
+    sources, destinations = _ends(listing, nodes)
+    terms = _terms(scenario, listing, notes)
+    kept = np.flatnonzero(_real_flows(listing, sources != destinations, notes)).tolist()
+    given = {name: values[kept] for name, values in terms.items()}
+    if any(listing.paths):
+        paths = [_path(listing, row, nodes, network, (sources, destinations)) for row in kept]
+        return Demands.along(network, paths, **given)
+    pairs = [(nodes.names[sources[row]], nodes.names[destinations[row]]) for row in kept]
+    demands = Demands.between(network, pairs, **given)
+    if len(demands) < len(pairs):
+        notes.assumed.append(
+            f"{len(pairs) - len(demands)} demands repeat a pair of nodes, and are added to it"
+        )
+    return demands
+
+
+def _refusal(listing: DemandList, row: int, cause: str, mend: str) -> InputError:
+    return InputError(cause, mend, file=listing.file, place=listing.places[row])
+
+
+def _ends(listing: DemandList, nodes: Nodes) -> tuple[Ints, Ints]:
+    if listing.by_position:
+        nodes = Nodes(tuple(map(str, range(len(nodes.names)))), file=nodes.file)
+    return (
+        nodes.find_all(listing.sources, listing.file, listing.places),
+        nodes.find_all(listing.destinations, listing.file, listing.places),
+    )
+
+
+def _real_flows(listing: DemandList, between_two_nodes: Bools, notes: Notes) -> Bools:
+    sending = listing.values.get("rate", np.ones(len(between_two_nodes))) != 0
+    if count := (~sending).sum():
+        notes.left_out.append(f"{count} demands of rate 0")
+    if count := (sending & ~between_two_nodes).sum():
+        notes.left_out.append(f"{count} demands from a node to itself")
+    real: Bools = sending & between_two_nodes
+    if not real.any():
+        raise InputError(
+            "no demand has two different nodes and a rate above 0", "Add one.", file=listing.file
+        )
+    return real
+
+
+def _terms(scenario: Scenario, listing: DemandList, notes: Notes) -> dict[str, Floats]:
+    """Each row's weight and rates, by the names of `Demands`."""
+    settings, kind = scenario.traffic, scenario.objective.kind
+
+    def column(name: str, default: float) -> Floats:
+        stated = listing.values.get(name, np.full(len(listing.sources), np.nan))
+        return np.where(np.isnan(stated), default, stated)
+
+    terms = {
+        "weight": column("weight", 1),
+        "least": column("min_rate", settings.min_rate),
+        "greatest": column("max_rate", settings.max_rate or math.inf),
+    }
+    empty = (terms["least"] > terms["greatest"]) | (terms["greatest"] == 0)
+    for row in np.flatnonzero(empty).tolist():
+        raise _refusal(listing, row, "max_rate is 0, or below min_rate", "Raise it.")
+    rate = settings.scale * column("rate", settings.rate or math.nan)
+    lacking = np.flatnonzero(np.isnan(rate))
+    if kind == "max-utility" and len(lacking) < len(rate):
+        notes.left_out.append(
+            "the demands' rates, as max-utility chooses rates itself "
+            '(objective.kind = "min-max-utilization" carries given ones)'
+        )
+    if kind != "max-utility" and len(lacking):
+        raise _refusal(
+            listing,
+            lacking[0],
+            f"{kind} carries given rates, but {len(lacking)} of {len(rate)} demands have none",
+            'Add a rate column, or set one for them, as in --set traffic.rate="1 Mbit/s".',
+        )
+    return terms if len(lacking) else terms | {"rate": rate}
+
+
+def _path(
+    listing: DemandList, row: int, nodes: Nodes, network: Network, ends: tuple[Ints, Ints]
+) -> list[str]:
+    """The nodes of a fixed route, from its source to its destination."""
+    text = listing.paths[row]
+    if not text:
+        raise _refusal(listing, row, "the path is empty", "Give every demand a path, or none.")
+    splits = [[name.strip() for name in text.split(mark)] for mark in _PATH_SEPARATORS]
+    known = (names for names in splits if all(name in nodes for name in names))
+    names = next(known, None) or next((names for names in splits if len(names) > 1), [text])
+    visited = [nodes.find(name, listing.file, listing.places[row]) for name in names]
+    joins_the_ends = [visited[0], visited[-1]] == [end[row] for end in ends]
+    if not joins_the_ends or len(set(visited)) < len(visited):
+        raise _refusal(
+            listing,
+            row,
+            f"the path {quoted(text)} does not lead from the source to the destination",
+            "List its nodes once each, both ends included, as in 'a > b > c'.",
+        )
+    path = [nodes.names[node] for node in visited]
+    for start, end in pairwise(path):
+        try:
+            network.links_between(start, end)
+        except ModelError:
+            cause = f"the path uses {start} -> {end}, which is not a link"
+            raise _refusal(listing, row, cause, "Correct the path, or add the link.") from None
+    return path

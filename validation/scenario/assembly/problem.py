@@ -1,0 +1,92 @@
+"""A scenario's problem."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import srra
+from validation.formats.source import Notes
+from validation.formats.topology import Topology
+from validation.scenario.assembly.channel import build_channel
+from validation.scenario.assembly.demands import build_demands, read_demand_list
+from validation.scenario.assembly.network import build_network
+from validation.scenario.assembly.topology import read_topology
+from validation.scenario.model import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """A scenario with its files read.
+
+    `channel` has all its resources free. `notes` says what was assumed or left out.
+    """
+
+    scenario: Scenario
+    topology: Topology
+    channel: srra.Channel
+    demands: srra.Demands
+    notes: Notes
+
+    @property
+    def network(self) -> srra.Network:
+        return self.channel.network
+
+    def problem(self, *, efficiency: ArrayLike | None = None) -> srra.Problem:
+        """The problem, planned with each link's `efficiency`: its goodput per bit sent.
+
+        By default that is its delivery ratio, or 1 unless `radio.plan_for_loss`.
+        """
+        radio = self.scenario.radio
+        if efficiency is None and not radio.plan_for_loss:
+            efficiency = 1.0
+        channel = self.channel
+        if efficiency is not None:
+            channel = channel.replace(efficiency=efficiency)
+        if radio.allocation == "uniform" and channel.resource_names:
+            channel = srra.FixedAllocation(channel)
+        problem = srra.Problem(channel, self.demands, self._objective())
+        if self.scenario.traffic.routing == "shortest-path" and self.demands.routes is None:
+            return srra.with_shortest_paths(problem)
+        return problem
+
+    def _objective(self) -> srra.Objective:
+        settings = self.scenario.objective
+        stated = self.topology.nodes.values.get("power_weight", 1.0)
+        weights = np.where(np.isnan(stated), 1.0, stated)
+        match settings.kind:
+            case "max-utility" if settings.alpha == math.inf:
+                return srra.MaxMinRate()
+            case "max-utility":
+                return srra.MaxUtility(settings.alpha)
+            case "min-power":
+                return srra.MinPower(weights)
+            case "min-max-power":
+                return srra.MinMaxPower(weights)
+            case "min-bandwidth":
+                return srra.MinBandwidth()
+            case "min-max-utilization":
+                return srra.MinMaxUtilization()
+            case "min-delay":
+                return srra.MinDelay()
+
+
+def read_inputs(scenario: Scenario) -> Inputs:
+    """Read and check every file that the scenario's problem needs."""
+    notes = Notes()
+    return complete_inputs(scenario, read_topology(scenario, notes), notes)
+
+
+def complete_inputs(scenario: Scenario, topology: Topology, notes: Notes) -> Inputs:
+    """The rest of `read_inputs`, for a caller that already has the topology."""
+    network = build_network(scenario, topology, notes)
+    channel = build_channel(scenario, topology, network, notes)
+    listing = read_demand_list(scenario, topology, network, notes)
+    demands = build_demands(scenario, listing, topology.nodes, network, notes)
+    return Inputs(scenario, topology, channel, demands, notes)
+
+
+def build_problem(scenario: Scenario, *, efficiency: ArrayLike | None = None) -> srra.Problem:
+    """The problem that a scenario describes; short for `read_inputs(scenario).problem(...)`."""
+    return read_inputs(scenario).problem(efficiency=efficiency)

@@ -1,0 +1,132 @@
+"""Traffic made to order: all pairs, to a gateway, or by gravity."""
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from srra import generate
+from srra.arrays import Bools, Ints
+from srra.network import Network
+from validation.errors import InputError, listed, quoted
+from validation.formats import limits
+from validation.formats.source import Notes
+from validation.formats.topology import DemandList, Nodes
+from validation.scenario.model import Scenario
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+def generate_demands(
+    scenario: Scenario, pattern: str, nodes: Nodes, network: Network, notes: Notes
+) -> DemandList:
+    settings = scenario.traffic
+    seed = scenario.network.seed if settings.seed is None else settings.seed
+    values = {}
+    if pattern == "gateway":
+        gateway = _gateway(scenario, nodes, network, notes)
+        able = _reaching(network, gateway)
+        able = able[able != gateway]
+        senders = _endpoints(scenario, nodes, able, len(network.nodes) - 1, seed, notes)
+        pairs = generate.to_gateway(senders, network.nodes[gateway])
+    else:
+        able = largest_component(network, "strong")
+        ends = _endpoints(scenario, nodes, able, len(network.nodes), seed, notes)
+        limits.check_count(len(ends) * (len(ends) - 1), limits.DEMANDS, "demands", scenario.name)
+        pairs = generate.all_pairs(ends)
+        if pattern == "gravity" and pairs:
+            pairs, values["rate"] = generate.gravity(ends, _mean_rate(scenario), seed=seed)
+    if not pairs:
+        raise scenario.error(
+            "traffic.generate",
+            f"{pattern} traffic gives no flow here, as too few nodes can reach each other",
+            "Choose more endpoints or another pattern. If each row of a link list is a link in "
+            "both directions, set network.undirected = true.",
+        )
+    sources, destinations = zip(*pairs, strict=True)
+    places = [None] * len(pairs)
+    return DemandList(
+        scenario.name, f"generated ({pattern})", sources, destinations, places, values
+    )
+
+
+def largest_component(network: Network, connection: Literal["weak", "strong"]) -> Ints:
+    """The most nodes that live links join: "strong" heeds their direction, "weak" does not."""
+    from scipy.sparse.csgraph import connected_components
+
+    _, labels = connected_components(_live_graph(network), connection=connection)
+    return np.flatnonzero(labels == np.bincount(labels).argmax())
+
+
+def _live(network: Network) -> Bools:
+    strength = network.gain if network.capacity is None else network.capacity
+    assert strength is not None
+    return (strength > 0) & (network.loss < 1)
+
+
+def _live_graph(network: Network) -> "csr_array[np.float64]":
+    from scipy.sparse import csr_array
+
+    live = _live(network)
+    ends = network.source[live], network.target[live]
+    return csr_array((np.ones(live.sum()), ends), shape=(network.node_count,) * 2)
+
+
+def _reaching(network: Network, node: int) -> Ints:
+    from scipy.sparse.csgraph import breadth_first_order
+
+    found = breadth_first_order(_live_graph(network).T, node, return_predecessors=False)
+    return np.sort(found).astype(np.int64)
+
+
+def _gateway(scenario: Scenario, nodes: Nodes, network: Network, notes: Notes) -> int:
+    if scenario.traffic.gateway is not None:
+        return find_node(scenario, "traffic.gateway", nodes, scenario.traffic.gateway)
+    heard = np.bincount(network.target, _live(network) * (1 - network.loss), network.node_count)
+    candidates = largest_component(network, "weak")
+    gateway = int(candidates[heard[candidates].argmax()])
+    notes.assumed.append(
+        f"the gateway is {quoted(nodes.names[gateway])}, the best connected node "
+        "(traffic.gateway names another)"
+    )
+    return gateway
+
+
+def find_node(scenario: Scenario, key: str, nodes: Nodes, name: str) -> int:
+    """The node that the setting `key` names."""
+    try:
+        return nodes.find(name)
+    except InputError as error:
+        raise scenario.error(key, error.cause, error.mend) from None
+
+
+def _endpoints(
+    scenario: Scenario, nodes: Nodes, able: Ints, possible: int, seed: int, notes: Notes
+) -> list[str]:
+    """The nodes that take part. Unless the user names them, only those that are `able` to."""
+    chosen = scenario.traffic.endpoints
+    if isinstance(chosen, tuple):
+        found = (find_node(scenario, "traffic.endpoints", nodes, name) for name in chosen)
+        return [nodes.names[node] for node in dict.fromkeys(found)]
+    names = [nodes.names[node] for node in able]
+    if len(names) < possible:
+        notes.left_out.append(
+            f"{possible - len(names)} nodes that are cut off take no part in the traffic"
+        )
+    if chosen is not None and chosen > len(names):
+        raise scenario.error(
+            "traffic.endpoints",
+            f"{chosen} endpoints cannot be drawn from {len(names)} connected nodes",
+            f"Ask for fewer, or name them in a list: [{listed(names, 2)}].",
+        )
+    return names if chosen is None else generate.random_endpoints(names, chosen, seed=seed)
+
+
+def _mean_rate(scenario: Scenario) -> float:
+    if scenario.traffic.rate is None:
+        raise scenario.error(
+            "traffic.generate",
+            "gravity traffic needs the mean rate of a flow",
+            'Set it, as in --set traffic.rate="1 Mbit/s".',
+        )
+    return scenario.traffic.rate

@@ -1,0 +1,123 @@
+"""The scenario: its sections, and the files that they name."""
+
+import hashlib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from pydantic import BaseModel, Field, InstanceOf, ValidationError
+
+from validation.errors import InputError
+from validation.formats.source import Notes, Source, open_source
+from validation.scenario.arq import ArqSection
+from validation.scenario.explain import explain
+from validation.scenario.files import FilesSection
+from validation.scenario.network import NetworkSection
+from validation.scenario.objective import ObjectiveSection
+from validation.scenario.origin import Origin
+from validation.scenario.overrides import Overrides, apply_overrides, parse_overrides
+from validation.scenario.packets import PacketsSection
+from validation.scenario.radio import RadioSection
+from validation.scenario.run import RunSection
+from validation.scenario.section import InputFile, Section
+from validation.scenario.traffic import TrafficSection
+
+FORMAT = 1
+
+
+class Scenario(Section):
+    """Checked settings in SI units, from `load_scenario`. A new section is one field here."""
+
+    network: NetworkSection
+    radio: RadioSection = Field(default_factory=RadioSection)
+    traffic: TrafficSection = Field(default_factory=TrafficSection)
+    objective: ObjectiveSection = Field(default_factory=ObjectiveSection)
+    packets: PacketsSection = Field(default_factory=PacketsSection)
+    arq: ArqSection = Field(default_factory=ArqSection)
+    run: RunSection = Field(default_factory=RunSection)
+    files: FilesSection = Field(default_factory=FilesSection)
+
+    origin: InstanceOf[Origin] = Field(exclude=True, repr=False)
+
+    @property
+    def name(self) -> str:
+        """The path or the example's name, as it was given."""
+        return self.origin.name
+
+    def override(self, overrides: Overrides) -> "Scenario":
+        """This scenario with more overrides. No file is read."""
+        more = self.origin.overrides + parse_overrides(overrides)
+        return resolve(replace(self.origin, overrides=more))
+
+    def settings(self) -> dict[str, Any]:
+        """Every setting, defaults included, as strict JSON data. Infinity is the text "inf"."""
+        return {name: _plain(section) for name, section in self.model_dump().items()}
+
+    def input_files(self) -> dict[str, bytes]:
+        """The contents of each file that the settings name, by that name."""
+        return {name: self._read(key, name) for key, name in _named_files(self)}
+
+    def input_hashes(self) -> dict[str, str]:
+        """The SHA-256 of each of `input_files`."""
+        return {name: hashlib.sha256(data).hexdigest() for name, data in self.input_files().items()}
+
+    def with_files(self, files: Mapping[str, bytes]) -> "Scenario":
+        """This scenario reading `files` in place of the disk, so that it can travel."""
+        origin = replace(self.origin, files={**self.origin.files, **files})
+        return self.model_copy(update={"origin": origin})
+
+    def open(self, name: str, notes: Notes | None = None) -> Source:
+        """The text of a file that a setting names."""
+        key = next((key for key, named in _named_files(self) if named == name), "")
+        return open_source(
+            self.origin.shown(name),
+            self._read(key, name),
+            encoding=self.files.encoding,
+            decimal=self.files.decimal,
+            notes=notes,
+        )
+
+    def error(self, key: str, cause: str, mend: str = "") -> InputError:
+        """An error that points to the line, or the override, that set the dotted `key`."""
+        parts = [int(part) if part.isdecimal() else part for part in key.split(".")]
+        return self.origin.error(parts, cause, mend)
+
+    def _read(self, key: str, name: str) -> bytes:
+        try:
+            return self.origin.read(name)
+        except InputError as error:
+            cause = f"{key} names {self.origin.shown(name)}, but {error.cause}"
+            raise self.error(key, cause, error.mend) from None
+
+
+def resolve(origin: Origin) -> Scenario:
+    """Check the origin's document, with its overrides."""
+    document = apply_overrides(origin.document, origin.overrides)
+    if str(document.pop("format", FORMAT)) != str(FORMAT):
+        raise origin.error(
+            ["format"], f"this release reads scenarios of format {FORMAT} only", "Upgrade srra."
+        )
+    if "origin" in document:
+        raise origin.error(["origin"], "the section 'origin' is unknown", "Remove it.")
+    try:
+        return Scenario.model_validate({"network": {}, **document, "origin": origin})
+    except ValidationError as error:
+        raise explain(error, Scenario, origin) from None
+
+
+def _named_files(value: object, key: str = "") -> Iterator[tuple[str, str]]:
+    """Each (dotted key, file name) among the settings."""
+    if isinstance(value, InputFile):
+        yield key, str(value)
+    elif isinstance(value, BaseModel | tuple | list):
+        for name, item in value if isinstance(value, BaseModel) else enumerate(value):
+            yield from _named_files(item, f"{key}.{name}".lstrip("."))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    return str(value) if isinstance(value, str) or value == math.inf else value
