@@ -1,0 +1,30 @@
+"""The arguments and options that commands share."""
+
+from typing import Annotated
+
+import typer
+
+ScenarioArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A scenario file, a topology file, or an example: paper, mesh, wired.",
+        show_default=False,
+    ),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="SECTION.KEY=VALUE",
+        help="Override a setting, as in packets.load=0.9. Repeatable.",
+        show_default=False,
+    ),
+]
+JsonOption = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object, and all else on standard error.")
+]
+JobsOption = Annotated[
+    int | None,
+    typer.Option(min=1, help="Cores to use; by default all. Results do not depend on it."),
+]
