@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from srra.errors import SrraError
+from validation.wording import printable
 
 Place = int | str | None
 """Where in a file: a line number, a description such as "link 7", or nowhere in particular."""
@@ -17,16 +18,11 @@ class InputError(SrraError):
         where = [file, f"line {place}" if isinstance(place, int) else place]
         prefix = ", ".join(part for part in where if part)
         message = f"{prefix}: {cause}" if prefix else cause
-        super().__init__(_printable(f"{message}. {mend}" if mend else message))
+        super().__init__(printable(f"{message}. {mend}" if mend else message))
         self.cause = cause
         self.mend = mend
         self.file = file
         self.place = place
-
-
-def _printable(text: str) -> str:
-    """Show control characters as escapes, so that a file cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 def quoted(value: object) -> str:

@@ -30,6 +30,18 @@ def read(source: Source, nodes: Nodes | None = None) -> DemandList:
     )
 
 
+def is_list(source: Source) -> bool:
+    """Whether the header speaks of demands rather than links, which it much resembles."""
+    header = table.find_header(source, table.naming(fields.DEMANDS, _ENDS))
+    if header is None:
+        return False
+    as_demands, as_links = (words.columns(header[1][1]) for words in (fields.DEMANDS, fields.LINKS))
+    has_rate = "rate" in as_demands and as_demands["rate"].rank == 0
+    link_only = as_links.keys() - {"source", "target"} - ({"capacity"} if has_rate else set())
+    demand_only = as_demands.keys() - {*_ENDS, "weight"} - ({"rate"} if has_rate else set())
+    return not link_only and (bool(demand_only) or as_demands["destination"].rank == 0)
+
+
 def _names_nodes(cells: list[str], nodes: Nodes) -> bool:
     names = [cell for cell in cells if cell]
     return len(names) >= 2 and 2 * sum(name in nodes for name in names) > len(names)

@@ -90,6 +90,8 @@ def _values(
 ) -> Mapping[str, Floats]:
     names = _attribute_names(elements)
     columns = vocabulary.columns(names)
+    if columns:
+        source.understand(", ".join(column.reading for column in columns.values()))
     for name in names:
         rival = vocabulary.recognise(name)
         if rival and name != (chosen := columns[rival.field.name].heading):

@@ -43,6 +43,12 @@ class Column:
     unit: str
     rank: int
 
+    @property
+    def reading(self) -> str:
+        """How the heading was understood, in words."""
+        name = f"{self.field.name} in {self.unit}" if self.unit else self.field.name
+        return name if self.heading == name else f"{quoted(self.heading)} as {name}"
+
     def converter(self) -> Converter | None:
         """What turns the column's bare numbers into SI units."""
         kind = self.field.kind

@@ -11,6 +11,7 @@ from validation.formats import json_text
 from validation.formats.graphs import Edge, Node, assemble, node_name
 from validation.formats.source import Source
 from validation.formats.topology import Format, Topology
+from validation.wording import counted
 
 _TYPE = re.compile(r'"type"\s*:\s*"NetworkGraph"', re.IGNORECASE)
 # The cost that OLSR gives to a broken link.
@@ -66,7 +67,9 @@ def _with_broken_links_dead(source: Source, topology: Topology) -> Topology:
     broken = links.values.get("loss", np.zeros(len(links))) >= 1 - 1 / _BROKEN_ETX
     if not broken.any():
         return topology
-    source.assume(f"{broken.sum()} directed links with an ETX of {_BROKEN_ETX} or more are dead")
+    source.assume(
+        f"an ETX of {_BROKEN_ETX} or more marks {counted(broken.sum(), 'directed link')} as dead"
+    )
     values = {**links.values, "loss": np.where(broken, 1.0, links.values["loss"])}
     return replace(topology, links=replace(links, values=values))
 

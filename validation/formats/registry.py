@@ -15,16 +15,15 @@ from validation.formats.source import Source
 from validation.formats.topology import DemandList, Nodes, Topology
 
 # The first that matches reads the file, so special cases come before general ones.
-FORMATS = (
+GRAPH_FORMATS = (
     graphml.FORMAT,
     k7.FORMAT,
     netjson.FORMAT,
     node_link.FORMAT,
     repetita.FORMAT,
     gml.FORMAT,
-    link_table.FORMAT,
-    node_table.FORMAT,
 )
+TABLE_FORMATS = (link_table.FORMAT, node_table.FORMAT)
 
 
 def read_topology(source: Source) -> Topology:
@@ -32,8 +31,8 @@ def read_topology(source: Source) -> Topology:
     if repetita.begins_with(source, "DEMANDS"):
         raise source.error("this file holds demands, not a network", "Name it in traffic.demands.")
     # What nothing recognises is most likely a table with a faulty header; its reader says so.
-    chosen = next((known for known in FORMATS if known.matches(source)), link_table.FORMAT)
-    return chosen.read(source)
+    matching = (known for known in GRAPH_FORMATS + TABLE_FORMATS if known.matches(source))
+    return next(matching, link_table.FORMAT).read(source)
 
 
 def read_demands(source: Source, nodes: Nodes | None = None) -> DemandList:

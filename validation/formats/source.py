@@ -13,8 +13,9 @@ from validation.formats.encoding import decode
 
 @dataclass
 class Notes:
-    """What reading took for granted, and what it did not use."""
+    """How headings were understood, what was taken for granted, and what was not used."""
 
+    understood: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
 
@@ -30,6 +31,9 @@ class Source:
 
     def error(self, cause: str, mend: str = "", place: Place = None) -> InputError:
         return InputError(cause, mend, file=self.name, place=place)
+
+    def understand(self, what: str) -> None:
+        self.notes.understood.append(f"{Path(self.name).name}: {what}")
 
     def assume(self, what: str) -> None:
         self.notes.assumed.append(f"{Path(self.name).name}: {what}")

@@ -15,6 +15,7 @@ from validation.errors import InputError, listed, quoted
 from validation.formats import decimals, limits, units
 from validation.formats.headings import Column, Vocabulary
 from validation.formats.source import Source
+from validation.wording import counted
 
 Row = tuple[int, list[str]]
 """A line number, and the cells on that line."""
@@ -55,10 +56,11 @@ def find_header(source: Source, fits: Callable[[list[str]], bool]) -> tuple[str,
 
 def has_columns(source: Source, vocabulary: Vocabulary, required: Sequence[str]) -> bool:
     """Whether the file is a table with these columns."""
-    return find_header(source, _names(vocabulary, required)) is not None
+    return find_header(source, naming(vocabulary, required)) is not None
 
 
-def _names(vocabulary: Vocabulary, required: Sequence[str]) -> Callable[[list[str]], bool]:
+def naming(vocabulary: Vocabulary, required: Sequence[str]) -> Callable[[list[str]], bool]:
+    """A test for the header that names the `required` fields."""
     return lambda cells: vocabulary.columns(cells[:200]).keys() >= set(required)
 
 
@@ -165,7 +167,7 @@ class Table:
 
 def read_table(source: Source, vocabulary: Vocabulary, required: Sequence[str]) -> Table:
     """Read the table whose header names the `required` fields."""
-    found = find_header(source, _names(vocabulary, required))
+    found = find_header(source, naming(vocabulary, required))
     if found is None:
         first = source.text.lstrip().partition("\n")[0]
         raise source.error(
@@ -201,6 +203,7 @@ def _choose_columns(source: Source, vocabulary: Vocabulary, header: Row) -> dict
             vocabulary.check_unused(heading, columns)
     except InputError as error:
         raise source.error(error.cause, error.mend, line) from None
+    source.understand(", ".join(column.reading for column in columns.values()))
     if unused:
         source.leave_out(f"the columns {listed(unused, 10)}")
     return columns
@@ -214,7 +217,9 @@ def _without_remarks(source: Source, body: list[Row], headings: list[str]) -> li
         marked -= {cell for _, cells in body for cell in cells[1:]}
     kept = [row for row in body if row[1][0] not in marked and row[1] != headings]
     if len(kept) < len(body):
-        source.leave_out(f"{len(body) - len(kept)} rows that begin with # or repeat the header")
+        source.leave_out(
+            f"{counted(len(body) - len(kept), 'row')} beginning with # or repeating the header"
+        )
     return kept
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from validation.errors import InputError, Place, closest, listed, quoted
 from validation.formats import limits
 from validation.formats.source import Source
+from validation.wording import counted
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -176,10 +177,10 @@ def make_topology(
     links = replace(links, values=_in_standard_terms(source, links))
     proper = np.flatnonzero(links.sources != links.targets)
     if len(proper) < listed_links:
-        source.leave_out(f"{listed_links - len(proper)} links from a node to itself")
+        source.leave_out(f"{counted(listed_links - len(proper), 'link')} from a node to itself")
         links = links.take(proper)
     if undirected is not None and undirected[proper].any():
-        source.assume(f"{undirected[proper].sum()} undirected links work in both directions")
+        source.assume("an undirected link is two directed ones, each with its full capacity")
         links = links.both_ways(undirected[proper])
     limits.check_count(len(links), limits.LINKS, "links", source.name)
     measured = "gain" in links.values or "loss" in links.values

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -54,6 +55,10 @@ class Scenario(Section):
         """Every setting, defaults included, as strict JSON data. Infinity is the text "inf"."""
         return {name: _plain(section) for name, section in self.model_dump().items()}
 
+    def named_files(self) -> dict[str, str]:
+        """The name of each input file, by the dotted key that names it."""
+        return dict(_named_files(self))
+
     def input_files(self) -> dict[str, bytes]:
         """The contents of each file that the settings name, by that name."""
         return {name: self._read(key, name) for key, name in _named_files(self)}
@@ -77,6 +82,15 @@ class Scenario(Section):
             decimal=self.files.decimal,
             notes=notes,
         )
+
+    def check_output(self, path: str | os.PathLike[str]) -> None:
+        """Refuse an output that would be written over this scenario or one of its files."""
+        inputs = [self.origin.working_folder / self.name]
+        inputs += map(self.origin.locate, self.named_files().values())
+        if os.path.realpath(path) in map(os.path.realpath, inputs):
+            raise InputError(
+                "the scenario reads this file", "Write to another name.", file=os.fspath(path)
+            )
 
     def error(self, key: str, cause: str, mend: str = "") -> InputError:
         """An error that points to the line, or the override, that set the dotted `key`."""

@@ -135,7 +135,7 @@ def test_a_bare_topology_needs_only_a_capacity(tmp_path):
     inputs = read_inputs(load_scenario(path, ["network.capacity=1 Mbit/s"]))
     assert inputs.demands.pairs == [("a", "b"), ("c", "b")]
     assert any("the gateway is 'b'" in note for note in inputs.notes.assumed)
-    assert any("1 nodes that are cut off" in note for note in inputs.notes.left_out)
+    assert any("1 node cut off" in note for note in inputs.notes.left_out)
 
 
 def test_demands_merge_and_empty_ones_are_left_out(tmp_path):

@@ -15,6 +15,7 @@ from validation.formats.source import Notes
 from validation.formats.topology import DemandList, Nodes, Topology
 from validation.scenario.assembly.traffic import generate_demands
 from validation.scenario.model import Scenario
+from validation.wording import counted
 
 # In the order tried. A hyphen comes last, as names often hold one.
 _PATH_SEPARATORS = ("->", "→", ">", "|", ";", ",", None, "-")
@@ -57,7 +58,7 @@ def build_demands(
     demands = Demands.between(network, pairs, **given)
     if len(demands) < len(pairs):
         notes.assumed.append(
-            f"{len(pairs) - len(demands)} demands repeat a pair of nodes, and are added to it"
+            f"demands of the same pair add up ({counted(len(pairs) - len(demands), 'repeat')})"
         )
     return demands
 
@@ -78,9 +79,9 @@ def _ends(listing: DemandList, nodes: Nodes) -> tuple[Ints, Ints]:
 def _real_flows(listing: DemandList, between_two_nodes: Bools, notes: Notes) -> Bools:
     sending = listing.values.get("rate", np.ones(len(between_two_nodes))) != 0
     if count := (~sending).sum():
-        notes.left_out.append(f"{count} demands of rate 0")
+        notes.left_out.append(f"{counted(count, 'demand')} of rate 0")
     if count := (sending & ~between_two_nodes).sum():
-        notes.left_out.append(f"{count} demands from a node to itself")
+        notes.left_out.append(f"{counted(count, 'demand')} from a node to itself")
     real: Bools = sending & between_two_nodes
     if not real.any():
         raise InputError(

@@ -8,6 +8,7 @@ from validation.formats.source import Notes
 from validation.formats.topology import Floats, Topology
 from validation.scenario.assembly.geometry import path_gains, positions
 from validation.scenario.model import Scenario
+from validation.wording import counted
 
 _SUSPICIOUS_CAPACITY = 1000.0
 _MENDS = {
@@ -64,8 +65,8 @@ def link_values(
     values = links.values.get(name, np.full(len(links), np.nan))
     lacking = np.flatnonzero(np.isnan(values))
     if not len(lacking):
-        if name == "capacity" and default is not None:
-            notes.left_out.append("network.capacity, as every link states its own")
+        if np.any(default):
+            notes.left_out.append(f"the scenario's {name}, as every link states its own")
         return values
     if default is None:
         first = lacking[0]
@@ -78,8 +79,10 @@ def link_values(
             place=links.places[first],
         )
     if len(lacking) < len(links):
-        taken = f"{default:g}" if isinstance(default, float) else "the path-loss model's"
-        notes.assumed.append(f"{len(lacking)} directed links state no {name}, and take {taken}")
+        taken = f"{default:.10g}" if isinstance(default, float) else "the path-loss model"
+        notes.assumed.append(
+            f"a {name} of {taken} for {counted(len(lacking), 'directed link')} with none"
+        )
     return np.where(np.isnan(values), default, values)
 
 

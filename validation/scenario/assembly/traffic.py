@@ -12,6 +12,7 @@ from validation.formats import limits
 from validation.formats.source import Notes
 from validation.formats.topology import DemandList, Nodes
 from validation.scenario.model import Scenario
+from validation.wording import counted
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -111,7 +112,7 @@ def _endpoints(
     names = [nodes.names[node] for node in able]
     if len(names) < possible:
         notes.left_out.append(
-            f"{possible - len(names)} nodes that are cut off take no part in the traffic"
+            f"the traffic of {counted(possible - len(names), 'node')} cut off from the rest"
         )
     if chosen is not None and chosen > len(names):
         raise scenario.error(

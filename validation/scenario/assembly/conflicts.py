@@ -1,0 +1,39 @@
+"""The user's own list of links that cannot be active together."""
+
+from itertools import product
+
+from srra.errors import ModelError
+from srra.network import Network
+from validation.formats import fields
+from validation.formats.headings import Field, Vocabulary
+from validation.formats.source import Source
+from validation.formats.table import read_table
+from validation.formats.topology import Nodes
+
+_COLUMNS = Vocabulary(
+    Field("source", f"source1 src1 from1 {fields.SOURCE.synonyms}"),
+    Field("target", f"target1 dst1 to1 {fields.TARGET.synonyms}"),
+    Field("other_source", "othersrc otherfrom source2 src2 from2"),
+    Field("other_target", "otherdestination otherdst otherto target2 dst2 to2"),
+)
+
+
+def read_conflicts(source: Source, nodes: Nodes, network: Network) -> list[tuple[int, int]]:
+    """Pairs of link positions. A row speaks for all the parallel links between its nodes."""
+    names = [field.name for field in _COLUMNS.fields]
+    table = read_table(source, _COLUMNS, names)
+
+    def links(line: int, *ends: str) -> list[int]:
+        start, end = (nodes.names[nodes.find(name, source.name, line)] for name in ends)
+        try:
+            return network.links_between(start, end)
+        except ModelError:
+            cause = f"there is no link {start} -> {end}"
+            raise source.error(cause, "Check its direction, or remove the row.", line) from None
+
+    return [
+        pair
+        for line, *ends in zip(table.lines, *map(table.names, names), strict=True)
+        for pair in product(links(line, *ends[:2]), links(line, *ends[2:]))
+        if pair[0] != pair[1]
+    ]

@@ -1,0 +1,177 @@
+"""A commented scenario for a topology or an example: the text behind `srra init`."""
+
+import json
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from srra.files import atomic_write
+from validation.errors import InputError
+from validation.formats import repetita
+from validation.formats.source import Notes
+from validation.formats.topology import Topology
+from validation.scenario.assembly.topology import read_topology
+from validation.scenario.inspection import lone_demands
+from validation.scenario.model import Scenario
+from validation.scenario.overrides import apply_overrides
+
+# key: (a value to show where none is set, what the key is for)
+_GUIDE = {
+    "network.links": ('"links.csv"', "any supported topology file"),
+    "network.nodes": ('"nodes.csv"', "id, then x,y and each node's own budgets"),
+    "network.range": ('"250 m"', "where no links are given, nodes this near are linked"),
+    "network.capacity": ('"10 Mbit/s"', "for links that state none"),
+    "network.noise": ('"-174 dBm/Hz"', "for links with a gain that state none"),
+    "network.loss": ('"1%"', "for links that state none; 0 by default"),
+    "network.delay": ('"1 ms"', "for links that state none; 0 by default"),
+    "radio.access": ('"wired"', "wired | fdma | tdma"),
+    "radio.power": ('"100 mW"', "each node's budget, where links have a gain"),
+    "radio.bandwidth": ('"20 MHz"', "each node's band, where links have a gain"),
+    "radio.interference": ('"half-duplex"', "under TDMA: none | half-duplex | two-hop"),
+    "traffic.demands": ('"demands.csv"', "source,destination and optionally rate, weight"),
+    "traffic.generate": ('"all-pairs"', "instead of demands: gateway | all-pairs | gravity"),
+    "traffic.gateway": ('"a node"', "by default, the best connected node"),
+    "traffic.rate": ('"1 Mbit/s"', "for demands that state none; max-utility needs none"),
+    "traffic.scale": ("1e6", "multiplies every demand's rate"),
+    "objective.kind": ('"max-utility"', "or min-max-utilization, min-delay, min-power, ..."),
+    "packets.size": ('"1000 B"', "each packet's payload"),
+    "packets.load": ("1.0", "offered rate, as a multiple of the solution's"),
+    "packets.buffer": ("1000", "packets waiting per link"),
+    "arq.protocol": ('"selective-repeat"', "or stop-and-wait, go-back-n, none"),
+    "run.seed": ("1", "of the packet simulation"),
+    "run.tolerance": ('"1%"', "how near goodput must come to the plan"),
+}
+
+
+def write_starter(scenario: Scenario, target: Path) -> tuple[list[Path], list[str]]:
+    """Write a scenario to `target`, and an example's data files beside it.
+
+    Returns the files, and the keys that only the user can fill in.
+    """
+    if scenario.origin.kind == "file":
+        raise scenario.error("", "this is a scenario already", "Name a topology or an example.")
+    if lone_demands(scenario, Notes()):
+        raise scenario.error("", "this file holds demands", "Name the network's file.")
+    notes = Notes()
+    topology = read_topology(scenario, notes)
+    if scenario.origin.kind == "topology":
+        scenario = scenario.override(_proposals(scenario, topology))
+    document = apply_overrides(scenario.origin.document, scenario.origin.overrides)
+    stated = {f"{table}.{key}": v for table, keys in _tables(document) for key, v in keys.items()}
+    copies = {}
+    for key, name in scenario.named_files().items():
+        path = scenario.origin.locate(name)
+        if scenario.origin.kind == "example" and path.parent == scenario.origin.folder:
+            copies[target.parent / name] = scenario.origin.read(name)
+        elif key in stated:
+            stated[key] = _relative(path, target.parent)
+    needed = _needed(scenario, topology)
+    # Lists of tables, such as timed events, must stand above the first section.
+    lists = [f"{key} = {_toml(v)}" for key, v in document.items() if not isinstance(v, dict)]
+    lines = [*_preamble(topology, notes), *lists, *_settings(scenario, stated, needed), ""]
+    files = {target: "\n".join(lines).encode(errors="replace")} | copies
+    _check_free(files)
+    for path, content in files.items():
+        atomic_write(path, content)
+    return list(files), needed
+
+
+def _tables(document: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    return ((name, table) for name, table in document.items() if isinstance(table, dict))
+
+
+def _complete(topology: Topology, name: str) -> bool:
+    return not np.isnan(topology.links.values.get(name, np.nan)).any()
+
+
+def _proposals(scenario: Scenario, topology: Topology) -> dict[str, object]:
+    """What the file suggests, for the keys that the user has not set."""
+    proposals: dict[str, object] = {}
+    if topology.wireless:
+        proposals["radio.access"] = "tdma"
+    if not (scenario.traffic.demands or scenario.traffic.generate or topology.demands):
+        path = scenario.origin.locate(scenario.network.links or "")
+        beside = sorted(path.parent.glob("*.demands"))
+        own = [file.name for file in beside if file.name.startswith(f"{path.stem}.")]
+        if own and topology.format == repetita.FORMAT.name:
+            proposals |= {"traffic.demands": own[0], "objective.kind": "min-max-utilization"}
+        else:
+            proposals["traffic.generate"] = "gateway"
+    chosen = {key for key, _ in scenario.origin.overrides}
+    return {key: value for key, value in proposals.items() if key not in chosen}
+
+
+def _needed(scenario: Scenario, topology: Topology) -> list[str]:
+    network, radio = scenario.network, scenario.radio
+    has_gain = "gain" in topology.links.values or network.gain or network.path_loss_exponent
+    lacks = {"network.range": not len(topology.links)}
+    if has_gain and "capacity" not in topology.links.values and network.capacity is None:
+        bands = radio.bandwidth, radio.link_bandwidth, radio.total_bandwidth
+        lacks["network.noise"] = network.noise is None and not _complete(topology, "noise")
+        lacks["radio.power"] = radio.power is None and "power" not in topology.nodes.values
+        lacks["radio.bandwidth"] = not any(bands) and "bandwidth" not in topology.nodes.values
+    else:
+        lacks["network.capacity"] = network.capacity is None and not _complete(topology, "capacity")
+    return [key for key, lacking in lacks.items() if lacking]
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.as_posix()
+
+
+def _preamble(topology: Topology, notes: Notes) -> Iterator[str]:
+    nodes, links = len(topology.nodes.names), len(topology.links)
+    remarks = [f"{topology.format}: {nodes} nodes, {links} directed links."]
+    remarks += [f"Assumed: {note}" for note in notes.assumed]
+    remarks += [f"Left out: {note}" for note in notes.left_out]
+    remarks += ["A line that begins with # is not in force. Paths are relative to this file."]
+    # A line break in a user's name must not end the comment.
+    return ("# " + "".join(c if c.isprintable() else " " for c in remark) for remark in remarks)
+
+
+def _settings(scenario: Scenario, stated: dict[str, Any], needed: list[str]) -> Iterator[str]:
+    keys = list(dict.fromkeys([*_GUIDE, *stated]))
+    for table in dict.fromkeys(key.partition(".")[0] for key in keys):
+        yield f"\n[{table}]"
+        for key in (key for key in keys if key.startswith(f"{table}.")):
+            name = key.partition(".")[2]
+            example, purpose = _GUIDE.get(key, ("", ""))
+            if key in stated:
+                checked = getattr(getattr(scenario, table), name)
+                setting = f"{name} = {_toml(_as_typed(stated[key], checked))}"
+            else:
+                setting = f"# {name} = {example}"
+            purpose = f"NEEDED: {purpose}" if key in needed else purpose
+            yield f"{setting:<34} # {purpose}" if purpose else setting
+
+
+def _as_typed(stated: object, checked: object) -> object:
+    """An override is text; in the file, a plain number or truth value goes without quotes."""
+    is_plain = isinstance(checked, bool) or re.fullmatch(r"[\d.]+", str(stated))
+    return checked if is_plain and isinstance(checked, int | float) else stated
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    if isinstance(value, float):
+        return repr(value)
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _check_free(files: dict[Path, bytes]) -> None:
+    """Refuse to write over anything."""
+    for path, content in files.items():
+        if os.path.lexists(path) and not (path.is_file() and path.read_bytes() == content):
+            raise InputError(
+                "this file exists already", "Remove it, or name another with --out.", file=str(path)
+            )
