@@ -1,38 +1,57 @@
 """Running a plan, a slice of time after another."""
 
-import os
+import math
 from collections.abc import Iterable
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from packetsim.channel import Schedule
+from packetsim.channel import Schedule, Tdma
+from packetsim.checks import Floats, Integers, PlanError, column, indices, names, number, whole
+from packetsim.kernel.loop import RESUME, SUSPEND
 from packetsim.measurements import Measurements, TimeSeries
-from packetsim.network import Routes
+from packetsim.network import Links, Routes
 from packetsim.plan import Plan
+from packetsim.runtime.engine import Engine, load_kernel
+from packetsim.runtime.flow_table import FlowTable
+from packetsim.runtime.frames import build_frames
+from packetsim.runtime.link_table import LinkTable
+from packetsim.runtime.readout import read
+from packetsim.runtime.route_table import RouteTable
+from packetsim.runtime.seeds import stream_states
+from packetsim.runtime.settings import load_settings
+from packetsim.traces.writer import FilePath, TraceWriter
 
 
 def compile_kernel() -> None:
     """Compile the simulator, or load it from the cache, so that later timings leave that out."""
-    raise NotImplementedError
+    load_kernel()
+
+
+@dataclass(frozen=True, eq=False)
+class _Conditions:
+    """The part of a plan that steering can change."""
+
+    links: Links
+    tdma: Tdma | None
+    routes: Routes
+    source_rate: Floats
+    links_down: Integers
+    nodes_down: Integers
 
 
 class Simulation:
     """One run of a plan, from empty queues. How the run is sliced does not change it.
 
+    Simulations in different threads run in parallel; each belongs to one thread at a time.
+
     Args:
         seed, replication: together they choose the random streams. Each source and link has
             its own, keyed by its nodes' ids, so variants of a plan share random numbers.
-        event_log, pcap: files to stream traces to. They are complete after `close`.
-
-    Attributes:
-        now: simulated time, s.
-        hops, events: totals so far.
+        event_log, pcap: files to stream traces to. Use `with`, or call `close`.
     """
-
-    now: float
-    hops: int
-    events: int
 
     def __init__(
         self,
@@ -40,23 +59,64 @@ class Simulation:
         *,
         seed: int = 1,
         replication: int = 0,
-        event_log: str | os.PathLike[str] | None = None,
-        pcap: str | os.PathLike[str] | None = None,
+        event_log: FilePath | None = None,
+        pcap: FilePath | None = None,
     ) -> None:
         self.plan = plan
-        raise NotImplementedError
+        run = whole("seed", seed, -(2**256), 2**256), whole("replication", replication, 0, 2**256)
+        self._engine = engine = Engine(plan.memory_limit)
+        engine.world["logging"] = bool(event_log or pcap)
+        engine.world["noise"] = stream_states(run, "ties", [("", "")])[0, 0]
+        load_settings(engine, plan)
+        self._flows = FlowTable(engine, plan, run)
+        self._links = LinkTable(engine, plan, run)
+        self._routes = RouteTable(engine, plan)
+        none = np.zeros(0, np.int64)
+        start = _Conditions(plan.links, plan.tdma, plan.routes, plan.sources.rate, none, none)
+        self._impose(start, new_routes=True)
+        self._writer = None
+        if event_log or pcap:
+            self._writer = TraceWriter(engine, plan, self._links, event_log, pcap)
+            engine.on_log = self._writer.write
+
+    @property
+    def now(self) -> float:
+        """Simulated time, s."""
+        return self._engine.now
+
+    @property
+    def hops(self) -> int:
+        """Packets that have come intact to the far end of a link and been taken there."""
+        return int(self._engine["routes"]["carried"][len(self.plan.sources) :].sum())
+
+    @property
+    def events(self) -> int:
+        """Events handled; the work of a run is in proportion to them."""
+        return int(self._engine.world["events"])
 
     def run(self, duration: float, *, max_events: int | None = None) -> bool:
         """Simulate `duration` s more. False if `max_events` more events ended it sooner."""
-        raise NotImplementedError
+        until = self.now + number("duration", duration)
+        allowed = math.inf if max_events is None else whole("max_events", max_events, 0, 2**62)
+        return self._engine.advance(until, self.events + allowed)
 
     def snapshot(self, *, detail: bool = True) -> Measurements:
         """Everything from time 0 to now. Without `detail`: no histograms or in-flight counts."""
-        raise NotImplementedError
+        table_count = len(self.plan.routes.destination)
+        return read(self._engine, self._links, self._routes, table_count, detail)
 
     def series(self, duration: float, intervals: int = 100) -> TimeSeries:
         """Simulate `duration` s more, and measure each of its equal `intervals`."""
-        raise NotImplementedError
+        step = number("duration", duration) / whole("intervals", intervals, 1)
+        rows, earlier = [], self.snapshot(detail=False)
+        for _ in range(int(intervals)):
+            self.run(step)
+            later = self.snapshot(detail=False)
+            window, earlier = later - earlier, later
+            flows, links = window.flows, window.links
+            of_flows = flows.goodput, flows.delay, flows.dropped
+            rows.append((self.now, *of_flows, links.traffic, links.utilization, links.queue_length))
+        return TimeSeries(*map(np.array, zip(*rows, strict=True)))
 
     def steer(
         self,
@@ -72,18 +132,81 @@ class Simulation:
         links_down: Iterable[int] | None = None,
         nodes_down: Iterable[str] | None = None,
     ) -> None:
-        """Change the network from now on. Each argument replaces its whole earlier value."""
-        raise NotImplementedError
+        """Change the network from now on. Each argument replaces its whole earlier value.
+
+        A transmission under way goes on at the new rate, and packets stay in their queues. If
+        an argument is refused, nothing changes.
+
+        Args:
+            rate, power, share, loss, bit_error_rate: columns of `Links`.
+            schedule: a new network-wide frame.
+            routes: for the same destinations. They may use new links, loop or end nowhere.
+            source_rate: bit/s of each source.
+            links_down, nodes_down: all that are down; any other is up. A link that is down, or
+                has an end that is, drops what it holds and what comes to it.
+        """
+        old, topology = self._conditions, self.plan._topology
+        columns: dict[str, Any] = {
+            "rate": rate,
+            "power": power,
+            "share": share,
+            "loss": loss,
+            "bit_error_rate": bit_error_rate,
+        }
+        changes: dict[str, Any] = {
+            "links": replace(old.links, **{k: v for k, v in columns.items() if v is not None})
+        }
+        if schedule is not None:
+            if old.tdma is None:
+                raise PlanError("Only a plan with TDMA can be given a schedule.")
+            changes["tdma"] = replace(old.tdma, schedule=schedule)
+        if routes is not None:
+            if routes.destination != old.routes.destination:
+                raise PlanError("New routes must have the plan's destinations, in the same order.")
+            topology.check_routes(routes)
+            changes["routes"] = routes
+        if source_rate is not None:
+            changes["source_rate"] = column("source_rate", source_rate, len(self.plan.sources))
+        if links_down is not None:
+            changes["links_down"] = indices("links_down", list(links_down), None, len(old.links))
+        if nodes_down is not None:
+            changes["nodes_down"] = topology.numbers(names("nodes_down", nodes_down))
+        new = replace(old, **changes)
+        topology.check_shares(new.links, new.tdma)
+        self._impose(new, new_routes=routes is not None)
 
     def close(self) -> None:
-        """Finish the trace files."""
-        raise NotImplementedError
+        """Close the trace files. The simulation can run on without them."""
+        if self._writer is not None:
+            self._engine.world["logging"], self._engine.on_log = False, None
+            self._writer.close()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _impose(self, new: _Conditions, *, new_routes: bool) -> None:
+        engine, links, topology = self._engine, self._links, self.plan._topology
+        used = np.union1d(links.used, new.routes.link)
+        frames = build_frames(self.plan, new.links, new.tdma, used) if new.tdma else None
+        down = np.isin(topology.tail, new.nodes_down) | np.isin(topology.head, new.nodes_down)
+        down[new.links_down] = True
+
+        engine.catch_up()
+        engine.execute(SUSPEND)
+        if new_routes:
+            links.use(new.routes.link)
+            self._routes.set_routes(new.routes, links.record)
+        links.set_state(new.links, frames, down)
+        engine.restart(links.shortest)
+        engine.catch_up()  # a link may have become so fast that the epoch has to move again
+        self._flows.set_rates(new.source_rate)
+        engine.execute(RESUME)
+        engine.arm_timers()
+        self._conditions = new
+        engine.flush_log()
 
 
 def simulate(plan: Plan, duration: float, *, warm_up: float = 0.0, seed: int = 1) -> Measurements:

@@ -16,11 +16,17 @@ class Topology:
         self.nodes = tuple(
             dict.fromkeys(links.source + links.target + routes.destination + sources.node)
         )
-        self.number = {node: number for number, node in enumerate(self.nodes)}
-        self.tail = self._numbers(links.source)
-        self.head = self._numbers(links.target)
-        self.destination = self._numbers(routes.destination)
-        self.origin = self._numbers(sources.node)
+        self._number = {node: number for number, node in enumerate(self.nodes)}
+        self.tail = self.numbers(links.source)
+        self.head = self.numbers(links.target)
+        self.destination = self.numbers(routes.destination)
+        self.origin = self.numbers(sources.node)
+
+    def numbers(self, nodes: tuple[str, ...]) -> Integers:
+        try:
+            return np.array([self._number[node] for node in nodes], dtype=np.int64)
+        except KeyError as error:
+            raise PlanError(f"The plan has no node {error}.") from None
 
     def junction(self, table: Integers, node: Integers) -> Integers:
         return table * len(self.nodes) + node
@@ -87,9 +93,6 @@ class Topology:
                 f"The time shares of node {self.nodes[total.argmax()]!r} add up to "
                 f"{total.max():.7g}; set links.share so that they add up to at most 1."
             )
-
-    def _numbers(self, nodes: tuple[str, ...]) -> Integers:
-        return np.array([self.number[node] for node in nodes], dtype=np.int64)
 
     def _describe(self, junction: int) -> str:
         table, node = divmod(junction, len(self.nodes))

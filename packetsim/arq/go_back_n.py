@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 
 from packetsim.arq.protocol import Arq
+from packetsim.kernel.language import kernel
+from packetsim.kernel.pools import move_to_front, new_signal, push_front
+from packetsim.kernel.state import NEVER, NONE, Link, Signal, World
+from packetsim.kernel.transmitter import break_off, fall_idle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -10,3 +14,28 @@ class GoBackN(Arq):
     """On a timeout, break off and start again from the oldest packet. See `Arq`."""
 
     name = "go-back-n"
+
+    @staticmethod
+    @kernel
+    def accepts(world: World, link: Link, transfer: int) -> bool:
+        return transfer == link.expected
+
+    @staticmethod
+    @kernel
+    def acknowledge(world: World, link: Link, ack: Signal) -> None:
+        transfer = link.base
+        while transfer != NONE and world.transfers[transfer].sequence < ack.expected:
+            world.transfers[transfer].settled = 1
+            transfer = world.transfers[transfer].next
+
+    @staticmethod
+    @kernel
+    def time_out(world: World, link: Link, transfer: int) -> None:
+        if link.transfer > NONE:
+            push_front(world.signals, link.repeats, new_signal(world, link.transfer, world.now))
+            world.transfers[link.transfer].holds -= 1
+            break_off(world, link)
+            fall_idle(link)
+            link.collision_at = NEVER
+        move_to_front(world.signals, link.repeats, link.timeouts)
+        push_front(world.signals, link.repeats, new_signal(world, transfer, world.now))

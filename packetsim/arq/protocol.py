@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from packetsim.checks import LARGEST_PACKET, assign, number, optional_whole, whole
+from packetsim.kernel.state import Link, Signal, World
 
 
 @dataclass(frozen=True, kw_only=True)
 class Arq:
-    """Retransmission on each link.
+    """Retransmission on each link. A protocol is a subclass with three `@kernel` methods.
 
     Attributes:
         window: the most packets from the oldest unacknowledged one on. None is unlimited.
@@ -38,3 +39,18 @@ class Arq:
             ack_size=whole("arq.ack_size", self.ack_size, 0, LARGEST_PACKET),
             ack_loss=number("arq.ack_loss", self.ack_loss, 0.0, 1.0),
         )
+
+    @staticmethod
+    def accepts(world: World, link: Link, transfer: int) -> bool:
+        """Whether the receiver keeps a frame that it has not had before."""
+        raise NotImplementedError
+
+    @staticmethod
+    def acknowledge(world: World, link: Link, ack: Signal) -> None:
+        """Settle the transfers that an acknowledgement covers."""
+        raise NotImplementedError
+
+    @staticmethod
+    def time_out(world: World, link: Link, transfer: int) -> None:
+        """Fill `link.repeats`. A transfer that has just been given up is skipped there."""
+        raise NotImplementedError

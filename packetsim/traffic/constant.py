@@ -1,9 +1,24 @@
 """Constant-rate arrivals."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from packetsim.checks import number
-from packetsim.traffic.arrivals import Arrivals
+from packetsim.checks import Floats, number
+from packetsim.kernel.language import Record, allocate, kernel, viewer
+from packetsim.kernel.state import Flow, World
+from packetsim.kernel.streams import STEP, uniform
+from packetsim.traffic.arrivals import Arrivals, FlowEnds, Start
+
+
+class Clock(Record):
+    """A phase that bounces between 0 and 1, and so is uniform at any time."""
+
+    phase: float
+    drift: float
+    wander: float
+
+
+_clocks = viewer(Clock)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,3 +37,25 @@ class Constant(Arrivals):
 
     def __post_init__(self) -> None:
         number("arrivals.wander", self.wander, 0.0, 0.5)
+
+    def start(self, flows: FlowEnds, draw: Callable[[], Floats]) -> Start:
+        clocks = allocate(Clock, len(flows))
+        clocks["phase"] = draw()
+        clocks["drift"] = self.wander * (2 * draw() - 1)
+        clocks["wander"] = self.wander
+        return Start(clocks["phase"].copy(), (clocks,))
+
+    @staticmethod
+    @kernel
+    def next_gap(world: World, flow: Flow, state: int) -> float:
+        clock = _clocks(state)[flow.number]
+        flow.gap_stream += STEP
+        draw = uniform(flow.gap_stream)
+        if draw < clock.wander:  # about once in a crossing; the draw is then uniform below it
+            clock.drift = 2 * draw - clock.wander
+        before = clock.phase
+        clock.phase += clock.drift
+        if not 0 <= clock.phase <= 1:
+            clock.phase = 1 - abs(1 - abs(clock.phase))
+            clock.drift = -clock.drift
+        return 1 + (clock.phase - before)

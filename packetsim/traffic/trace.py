@@ -2,9 +2,11 @@
 
 import csv
 import os
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +23,23 @@ from packetsim.checks import (
     number,
     whole,
 )
-from packetsim.traffic.arrivals import Arrivals
+from packetsim.kernel.language import Array, Record, allocate, kernel, viewer
+from packetsim.kernel.state import NEVER, Flow, World
+from packetsim.traffic.arrivals import Arrivals, FlowEnds, Start
+
+
+class Recorded(Record):
+    gap: float  # until the next packet
+    size: int
+    next: int
+
+
+class Player(Record):
+    packets: Array[Recorded]
+    cursor: int
+
+
+_players = viewer(Player)
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -85,6 +103,52 @@ class Trace(Arrivals):
             raise PlanError(f"{path}: is not UTF-8 CSV ({error}).") from None
         except PlanError as error:
             raise PlanError(f"{path}: {error}") from None
+
+    def start(self, flows: FlowEnds, draw: Callable[[], Floats]) -> Start:
+        packets, players = allocate(Recorded, self.time.size), allocate(Player, len(flows))
+        packets["size"], players["packets"] = self.size, packets.ctypes.data
+        parts = {ends: self._chain(packets, rows) for ends, rows in self._rows().items()}
+        gap, bits_per_second = np.full(len(flows), NEVER), np.ones(len(flows))
+        for flow, (ends, point) in enumerate(zip(flows, draw(), strict=True)):
+            if part := parts.get(None if self.source is None else ends):
+                rows, times, bits_per_second[flow] = part
+                moment = times[0] + point * (times[-1] - times[0]) if self.scaled else 0.0
+                first = np.searchsorted(times, moment)
+                players["cursor"][flow], gap[flow] = rows[first % rows.size], times[first] - moment
+        if flows and np.all(gap == NEVER):
+            raise PlanError("No packet of the trace has the source and destination of a flow.")
+        size = self.size[players["cursor"]]
+        return Start(gap, (players, packets), bits_per_second, not self.scaled, size)
+
+    @staticmethod
+    @kernel
+    def next_gap(world: World, flow: Flow, state: int) -> float:
+        player = _players(state)[flow.number]
+        made = player.packets[player.cursor]
+        player.cursor = made.next
+        flow.size = player.packets[made.next].size
+        return made.gap
+
+    def _rows(self) -> dict[tuple[str, str] | None, Integers]:
+        """Each flow's packets, in order of time."""
+        order = np.argsort(self.time, kind="stable")
+        if self.source is None or self.destination is None:
+            return {None: order}
+        rows = defaultdict(list)
+        for row in order.tolist():
+            rows[self.source[row], self.destination[row]].append(row)
+        return {ends: np.array(each) for ends, each in rows.items()}
+
+    def _chain(self, packets: Any, rows: Integers) -> tuple[Integers, Floats, float]:
+        """Join one flow's packets in a ring that a mean gap closes. Also its times and bit/s."""
+        times = self.time[rows]
+        times = np.append(
+            times, times[-1] + ((times[-1] - times[0]) / max(rows.size - 1, 1) or 1.0)
+        )
+        packets["next"][rows], packets["gap"][rows] = np.roll(rows, -1), np.diff(times)
+        if not self.scaled:
+            packets["gap"][rows[-1]] = NEVER
+        return rows, times, 8 * float(self.size[rows].sum() / (times[-1] - times[0]))
 
 
 def _parse(row: dict[str, str], ends: list[str], line: int) -> tuple[float, int, *tuple[str, ...]]:

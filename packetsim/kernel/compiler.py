@@ -1,0 +1,98 @@
+"""Compiling the kernel once, into a cache folder named after its sources.
+
+Numba checks only the file of the function that it caches. A folder for each hash of all the
+kernel's files makes it notice any change, and lets a read-only install be cached too.
+"""
+
+import hashlib
+import inspect
+import os
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from numba.core import caching
+from numba.extending import register_jitable
+
+from packetsim import histogram
+from packetsim.kernel import language, loop, lowering
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_lock = threading.Lock()
+
+
+def source_files() -> list[Path]:
+    """Every file that compiled code depends on."""
+    owners: list[Any] = [*language.INLINED, *language.OUT_OF_LINE, histogram]
+    files = {Path(inspect.getfile(owner)) for owner in owners}
+    return sorted(files | set(Path(__file__).parent.glob("*.py")))
+
+
+def cache_folder() -> Path:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in source_files():
+        digest.update(path.read_bytes())
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("srra")
+    return Path(root) / f"packetsim-{digest.hexdigest()[:20]}"
+
+
+class _Locator(caching.UserWideCacheLocator):  # type: ignore[misc]
+    def __init__(self, function: Any, path: str) -> None:
+        super().__init__(function, path)
+        self._folder = str(cache_folder())
+
+    def get_cache_path(self) -> str:
+        return self._folder
+
+    def get_source_stamp(self) -> int:
+        return 0  # the folder's name is the stamp
+
+
+class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """A cache that is damaged or full costs a compilation, and nothing more."""
+
+    _impl_class = _Storage
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, result)
+
+
+@cache
+def _compile() -> Any:
+    for view, kind in language.VIEWERS:
+        lowering.lower_viewer(view, kind)
+    for function in language.INLINED:
+        register_jitable(forceinline=True, **_OPTIONS)(function)
+    for function in language.OUT_OF_LINE:
+        register_jitable(**_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(loop.execute)
+    with suppress(RuntimeError):  # no writable folder: compile in each process
+        dispatcher._cache = _Cache(loop.execute)
+    dispatcher.compile((numba.int64, numba.int64))
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def compiled() -> Callable[[int, int], None]:
+    """`loop.execute` as machine code that runs without the GIL."""
+    with _lock:
+        execute: Callable[[int, int], None] = _compile()
+    return execute

@@ -1,0 +1,104 @@
+"""What a node does with a packet: deliver it, or choose its next link."""
+
+import numpy as np
+
+from packetsim.histogram import BIN_COUNT, BIN_SHIFT, FIRST_BIN
+from packetsim.kernel.drops import drop
+from packetsim.kernel.language import bits_of, kernel, select, subroutine
+from packetsim.kernel.link import enqueue
+from packetsim.kernel.log import RECEIVED, log
+from packetsim.kernel.pools import give_back
+from packetsim.kernel.sessions import acknowledge_copy
+from packetsim.kernel.state import (
+    AT_DESTINATION,
+    DEAD_END,
+    DRAW_BITS,
+    HOP_LIMIT,
+    INTACT,
+    NO_ROUTE,
+    NONE,
+    Packet,
+    World,
+)
+from packetsim.kernel.streams import MULTIPLIER, STEP
+
+
+@kernel
+def _record_delay(world: World, packet: Packet) -> None:
+    flow = world.flows[packet.flow]
+    delay = world.now - packet.born
+    flow.delay_sum += delay
+    flow.delay_square_sum += delay * delay
+    if flow.delivered > 0:
+        flow.jitter_sum += abs(delay - flow.last_delay)
+    flow.last_delay = delay
+    if delay < flow.least_delay:
+        flow.least_delay = delay
+    if delay > flow.most_delay:
+        flow.most_delay = delay
+    delay_bin = min(max((bits_of(delay) >> BIN_SHIFT) - FIRST_BIN, 0), BIN_COUNT - 1)
+    world.histogram[delay_bin * world.flow_count + packet.flow] += 1
+
+
+@kernel
+def _deliver(world: World, packet: Packet) -> None:
+    _record_delay(world, packet)
+    flow = world.flows[packet.flow]
+    flow.delivered += 1
+    flow.delivered_bytes += packet.size
+    subflow = packet.flow * world.subflows + packet.subflow
+    highest = world.highest_sequence[subflow]
+    flow.reordered += packet.sequence < highest
+    world.highest_sequence[subflow] = select(packet.sequence < highest, highest, packet.sequence)
+
+
+@kernel
+def _choose_by_tag(world: World, first: int, packet: Packet) -> int:
+    packet.tag = packet.tag * MULTIPLIER + STEP
+    draw = np.int64(packet.tag >> (64 - DRAW_BITS))
+    # Few splits have over two ways, so one step without a branch nearly always ends the search.
+    choice = first + int(draw >= world.routes[first].threshold)
+    while draw >= world.routes[choice].threshold:
+        choice += 1
+    return choice
+
+
+@subroutine
+def _choose_by_credit(world: World, first: int, size: int) -> int:
+    """Smooth weighted round-robin, by bytes: every link earns its part, and the richest pays."""
+    richest, most, choice = first, -np.inf, first
+    while True:
+        route = world.routes[choice]
+        route.credit += route.ratio * size
+        if route.ratio > 0 and route.credit > most:
+            richest, most = choice, route.credit
+        if route.threshold >= 1 << DRAW_BITS:
+            break
+        choice += 1
+    world.routes[richest].credit -= size
+    return richest
+
+
+@kernel
+def forward(world: World, number: int) -> None:
+    packet = world.packets[number]
+    crossed = world.routes[packet.route]
+    crossed.carried += 1
+    crossed.carried_bytes += packet.size
+    log(world, RECEIVED, packet, INTACT)
+    if crossed.onward == AT_DESTINATION:
+        if packet.transfer == NONE or acknowledge_copy(world, packet):
+            _deliver(world, packet)
+        give_back(world.packets, world.packet_pool, number)
+    elif crossed.onward == DEAD_END or packet.hops >= world.hop_limit:
+        drop(world, number, NO_ROUTE if crossed.onward == DEAD_END else HOP_LIMIT)
+    else:
+        if world.round_robin:
+            packet.route = _choose_by_credit(world, crossed.onward, packet.size)
+        else:
+            packet.route = _choose_by_tag(world, crossed.onward, packet)
+        packet.hops += 1
+        route = world.routes[packet.route]
+        route.arrived += 1
+        route.arrived_bytes += packet.size
+        enqueue(world, world.links[route.link], number)

@@ -1,0 +1,59 @@
+"""Making packets."""
+
+import math
+
+import numpy as np
+
+from packetsim.kernel.language import kernel, switch
+from packetsim.kernel.pools import take
+from packetsim.kernel.state import NONE, Flow, Packet, World
+from packetsim.kernel.streams import STEP, exponential, scramble, uniform
+from packetsim.kernel.timers import set_timer
+from packetsim.traffic import ARRIVALS
+
+_next_gap = switch([process.next_gap for process in ARRIVALS.values()])
+
+
+@kernel
+def _draw_size(world: World, flow: Flow) -> int:
+    if world.size_scale > 0:
+        flow.size_stream += STEP
+        return math.ceil(world.size_scale * exponential(flow.size_stream))
+    if world.mix_count > 0:
+        flow.size_stream += STEP
+        draw, choice = uniform(flow.size_stream), 0
+        while choice < world.mix_count - 1 and draw > world.mix_thresholds[choice]:
+            choice += 1
+        return world.mix_sizes[choice]
+    return flow.size
+
+
+@kernel
+def _seed_path(world: World, flow: Flow, packet: Packet) -> None:
+    """The tag decides the whole path, so hashing only has to give a sub-flow one tag."""
+    packet.tag = scramble(flow.path_key + np.uint64(packet.sequence) * STEP)
+    packet.subflow = 0
+    if world.subflows > 1:
+        packet.subflow = int(uniform(packet.tag) * world.subflows)
+    if world.hashing:
+        packet.tag = scramble(flow.path_key - np.uint64(packet.subflow) * STEP)
+
+
+@kernel
+def generate(world: World, flow: Flow) -> int:
+    """Make the flow's next packet, and set the time of the one after."""
+    world.now = flow.due
+    number = take(world, world.packets, world.packet_pool)
+    packet = world.packets[number]
+    packet.size = _draw_size(world, flow)
+    flow.due += flow.time_unit * _next_gap(world.arrivals, world, flow, world.arrival_state)
+    set_timer(world, flow.number, flow.due)
+    packet.flow = packet.route = flow.number
+    packet.born = world.now
+    packet.hops = 0
+    packet.transfer = NONE
+    packet.sequence = flow.generated
+    _seed_path(world, flow, packet)
+    flow.generated += 1
+    flow.generated_bytes += packet.size
+    return number

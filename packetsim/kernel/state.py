@@ -1,0 +1,291 @@
+"""Every record of the kernel. Times are seconds since the epoch that `Engine` keeps."""
+
+import math
+
+from packetsim.kernel.language import Array, Int32, Record, UInt64
+
+NONE = 0  # record 0 of each pool is a dummy, which may be written to and is never handed out
+NEVER = math.inf
+
+# What becomes of a packet; the causes are in the order of `DROP_CAUSES`.
+INTACT = -1
+BUFFER, CHANNEL, COLLISION, RETRIES, DOWN, NO_ROUTE, HOP_LIMIT, CAUSE_COUNT = range(8)
+
+AT_DESTINATION, DEAD_END = -1, -2  # values of Route.onward
+DRAW_BITS = 53  # Route.threshold is a probability times 2**DRAW_BITS
+BUSY = -1  # Link.sending while a transfer, or the turn of its acknowledgement, is on the air
+ACK_TURN = -1  # Link.transfer during that turn
+
+
+class Line(Record):
+    """A first-in, first-out list of pooled records, joined by their `next`."""
+
+    head: Int32
+    tail: Int32
+
+
+class Pool(Record):
+    """A list of free records. Taking one from `reserve` on asks Python for more."""
+
+    free: Int32
+    reserve: Int32
+    low: Int32
+
+
+class Packet(Record):
+    next: Int32
+    route: Int32  # the entry that it is crossing
+    size: Int32  # payload bytes
+    hops: Int32
+    tag: UInt64  # the random state that chooses its links
+    born: float
+    sequence: int
+    flow: Int32
+    subflow: Int32
+    transfer: Int32  # the end-to-end transfer of which it is a copy
+
+
+class Transfer(Record):
+    """A packet that a sender answers for: a link's ARQ, or a source end to end."""
+
+    next: Int32
+    packet: Int32
+    sequence: int
+    size: Int32
+    timeouts: Int32
+    holds: Int32  # signals and transmitters that refer to it
+    copies: Int32  # on their way to the receiver
+    received: Int32
+    settled: Int32  # acknowledged, or given up
+    end_to_end: Int32
+
+
+class Signal(Record):
+    """Something that falls due: a frame on the wire, an acknowledgement or a timeout."""
+
+    due: float
+    stamp: float  # frame: when its acknowledgement is due; end-to-end ack: when the copy left
+    expected: int  # link acknowledgement: the first sequence number that the receiver lacks
+    next: Int32
+    subject: Int32  # a transfer; negated, a packet that crosses the wire without ARQ
+
+
+class Route(Record):
+    """One table's use of one link. The entries of a table at a node lie side by side."""
+
+    link: Int32
+    onward: Int32  # the first entry at the link's far end
+    threshold: int  # the ratios of the entries up to this one
+    arrived: int
+    arrived_bytes: int
+    carried: int
+    carried_bytes: int
+    ratio: float
+    credit: float  # bytes owed to it by round-robin
+
+
+class Slot(Record):
+    """A stretch of its frame in which a link may send."""
+
+    start: float
+    length: float
+    airtime_before: float
+
+
+class Link(Record):
+    """A link in use. The fields that every hop needs come first."""
+
+    due: float  # when the transmission ends
+    airtime: float  # of the transmission
+    byte_time: float
+    slot_end: float  # a transmission that ends by then needs no look at the frame
+    busy_time: float
+    attempts: int
+    sending: Int32
+    transfer: Int32
+    timer: Int32
+    unreliable: Int32
+    queue: Line
+    waiting: Int32
+    windowed: Int32  # whether ARQ must track packets, as acknowledgements can be late or lost
+    room: int  # bytes left in the buffer
+    queue_area: float  # sum of the times of leaving the queue, less those of joining it
+    delay: float
+    loss: float
+    loss_stream: UInt64
+    failures: Int32  # of the packet being sent
+    down: Int32
+
+    # Loss
+    log_survival_per_byte: float
+    collision_at: float
+    channel_losses: int
+    collisions: int
+    bursty: Int32
+    bad: Int32
+    good_loss: float
+    bad_loss: float
+    turn_bad: float
+    turn_good: float
+
+    # Slots; `frame` is 0 for a link that is always on
+    frame: float
+    frame_origin: float
+    airtime_per_frame: float
+    longest_slot: float
+    tolerance: float  # times closer than this are taken as equal
+    begin: float  # when the transmission starts
+    unfit_time: float
+    first_slot: Int32
+    last_slot: Int32
+    first_rival: Int32
+    rival_count: Int32
+
+    # Sliding window
+    window: Line  # transfers in sequence
+    wire: Line
+    acks: Line
+    timeouts: Line
+    repeats: Line
+    base: Int32  # the first transfer that the sender has not settled
+    expected: Int32  # the first that the receiver has not passed on
+    next_sequence: int
+    timeout: float
+    ack_stream: UInt64
+    discarded: int
+    stalled_since: float
+    arq_idle_time: float
+
+    # Between slices
+    unsent_bytes: float
+    busy_time_so_far: float
+    arq_idle_time_so_far: float
+
+
+class Flow(Record):
+    """A source, and what its destination has measured."""
+
+    due: float
+    time_unit: float  # seconds in one unit of its arrival process
+    gap_stream: UInt64
+    size_stream: UInt64
+    path_key: UInt64
+    generated: int
+    generated_bytes: int
+    number: Int32
+    size: Int32  # of the next packet, if sizes are not drawn
+    delivered: int
+    delivered_bytes: int
+    delay_sum: float
+    delay_square_sum: float
+    jitter_sum: float
+    last_delay: float
+    least_delay: float
+    most_delay: float
+    reordered: int
+
+
+class Session(Record):
+    """A flow's end-to-end retransmission."""
+
+    backlog: Line
+    acks: Line
+    timeouts: Line  # their `due` is the time of sending, as the timeout adapts
+    waiting: int
+    room: int
+    outstanding: int
+    ack_delay: float
+    ack_stream: UInt64
+    timeout: float
+    round_trip: float
+    deviation: float
+    backoff: float
+    quiet_since: float  # the last acknowledgement or backoff
+    retransmissions: int
+    duplicates: int
+    flow: Int32
+
+
+class LogEntry(Record):
+    time: float
+    sequence: int
+    kind: Int32
+    cause: Int32
+    route: Int32
+    flow: Int32
+    size: Int32
+    hops: Int32
+
+
+class World(Record):
+    """The root of all state."""
+
+    now: float
+    events: int
+    event_limit: int
+    horizon: int  # the key at which the slice ends
+
+    # Timers: one for each flow, then each link, each link's signals, and each session
+    tree: Array[int]
+    leaf_count: int
+    time_mask: int
+    noise_mask: int
+    noise: UInt64
+
+    flows: Array[Flow]
+    flow_count: int
+    links: Array[Link]
+    link_count: int
+    routes: Array[Route]  # first one for each flow, by which its packets come in
+    slots: Array[Slot]
+    rivals: Array[Int32]
+    sessions: Array[Session]
+
+    packets: Array[Packet]
+    packet_pool: Pool
+    transfers: Array[Transfer]
+    transfer_pool: Pool
+    transfer_count: int
+    signals: Array[Signal]
+    signal_pool: Pool
+    released: Line  # packets that the present event hands to nodes
+
+    # Settings
+    header: int
+    buffer: int
+    hop_limit: int
+    round_robin: int
+    hashing: int
+    subflows: int
+    fragment: int
+    arrivals: int
+    arrival_state: int  # the address of the arrival process's own records
+    size_scale: float  # of exponential sizes
+    mix_count: int
+    mix_sizes: Array[int]
+    mix_thresholds: Array[float]
+    has_arq: int
+    protocol: int
+    window: int
+    max_retries: int
+    ack_size: int
+    ack_loss: float
+    in_order: int
+    signalling: int  # whether any link has a delay or a window
+    end_to_end: int
+    session_window: int
+    session_retries: int
+    session_ack_loss: float
+    adaptive_timeout: int
+
+    # Measurements
+    histogram: Array[int]  # by bin, then flow
+    highest_sequence: Array[int]  # by flow, then sub-flow
+    flow_drops: Array[int]  # by flow, then cause
+    route_drops: Array[int]
+    flow_census: Array[int]
+    route_census: Array[int]
+    logging: int
+    log: Array[LogEntry]
+    log_length: int
+    log_limit: int

@@ -1,0 +1,178 @@
+"""The kernel's memory and clock."""
+
+import math
+from collections.abc import Callable
+from typing import Any, get_args
+
+import numpy as np
+
+from packetsim.checks import PlanError
+from packetsim.kernel.language import allocate
+from packetsim.kernel.loop import ADVANCE, ARM_ALL
+from packetsim.kernel.state import NEVER, World
+from packetsim.kernel.timers import NOISE_BITS
+
+POOLS = {"packets": "packet_pool", "transfers": "transfer_pool", "signals": "signal_pool"}
+EVENTS_PER_CALL = 2**18  # some hundredths of a second, after which Python sees Ctrl-C
+LOG_ENTRIES_PER_FLUSH = 2**15
+
+# The fields that hold a time, and so must follow the epoch.
+_TIMES = {
+    "flows": ("due",),
+    "links": ("due", "slot_end", "begin", "collision_at", "stalled_since"),
+    "packets": ("born",),
+    "signals": ("due", "stamp"),
+    "sessions": ("quiet_since",),
+}
+
+
+def load_kernel() -> Callable[[int, int], None]:
+    from packetsim.kernel.compiler import compiled
+
+    return compiled()
+
+
+class Engine:
+    """Owns every array that the kernel points to. `engine["links"]` is one; `world` is the root.
+
+    The kernel counts time from an epoch, which moves up whenever the clock passes `span`.
+    So a float resolves the fastest link's packets however long the run is.
+    """
+
+    def __init__(self, memory_limit: float) -> None:
+        self._execute = load_kernel()
+        self._root = allocate(World, 1)
+        self._address = self._root.ctypes.data
+        self._arrays: dict[str, Any] = {}
+        self._memory_limit = memory_limit
+        self._span = math.inf
+        self.world = self._root[0]
+        self.epoch = 0.0
+        self.now = 0.0
+        self.events_per_call = EVENTS_PER_CALL
+        self.on_log: Callable[[Any], None] | None = None
+        for name, pool in POOLS.items():
+            self.allocate(name, 1)  # the dummy record
+            self.world[pool]["free"] = 1
+
+    def __getitem__(self, name: str) -> Any:
+        return self._arrays[name]
+
+    def allocate(self, name: str, count: int, *, keep: bool = False) -> Any:
+        """Give one of the world's arrays new, zeroed memory."""
+        (item,) = get_args(World.__annotations__[name])
+        array = allocate(item, count, self._arrays.get(name) if keep else None)
+        self.world[name], self._arrays[name] = array.ctypes.data, array
+        return array
+
+    def load(self, name: str, values: Any) -> None:
+        self.allocate(name, len(values))[:] = values
+
+    def execute(self, command: int) -> None:
+        self._execute(self._address, command)
+
+    def execute_now(self, command: int) -> None:
+        """As `execute`, at the end of the slice instead of the time of the last event."""
+        last_event, self.world["now"] = self.world["now"], self.now - self.epoch
+        try:
+            self.execute(command)
+        finally:
+            self.world["now"] = last_event
+
+    def restart(self, shortest: float) -> None:
+        """Fit the timers to the links in use. `shortest` is their least packet time."""
+        world = self.world
+        timers = world["flow_count"] * (1 + world["end_to_end"])
+        timers += world["link_count"] * (1 + world["signalling"])
+        number_bits = max(int(timers - 1).bit_length(), 1)
+        world["leaf_count"] = 1 << number_bits
+        world["noise_mask"] = ((1 << NOISE_BITS) - 1) << number_bits
+        world["time_mask"] = -1 << (number_bits + NOISE_BITS)
+        # Keys then order events to 2**-10 of a packet time, and times hold them to 2**-22.
+        reach = min(30, 52 - number_bits - NOISE_BITS - 10)
+        self._span = 2.0 ** (math.floor(math.log2(shortest)) + reach)
+        self.allocate("tree", 2 << number_bits)
+
+    def catch_up(self) -> None:
+        """Bring the kernel's clock to the end of the slice."""
+        self._move_epoch(self.now - self.epoch)
+        self.world["now"] = self.now - self.epoch
+
+    def arm_timers(self) -> None:
+        self["tree"][:] = np.float64(NEVER).view(np.int64)
+        self.execute(ARM_ALL)
+
+    def advance(self, until: float, event_limit: float) -> bool:
+        """Run to the time `until`. False if the count of events reached `event_limit` first."""
+        world, tree = self.world, self["tree"]
+        while True:
+            end = until - self.epoch
+            if tree[1] >= self._key(end):
+                self.now = until
+                return True
+            if world["events"] >= event_limit:
+                return False
+            if tree[1] >= self._key(self._span):
+                self._move_epoch(float((tree[1] & world["time_mask"]).view(np.float64)))
+                self.arm_timers()
+                continue
+            self._refill_pools()
+            world["horizon"] = self._key(min(end, self._span))
+            world["event_limit"] = min(event_limit, world["events"] + self.events_per_call)
+            try:
+                self.execute(ADVANCE)
+            finally:
+                self.now = max(self.now, self.epoch + float(world["now"]))
+                self.flush_log()
+
+    def flush_log(self) -> None:
+        if self.on_log is not None and self.world["log_length"]:
+            length, self.world["log_length"] = self.world["log_length"], 0
+            self.on_log(self["log"][:length])
+
+    def _key(self, time: float) -> int:
+        return int(np.float64(max(time, 0.0)).view(np.int64) & self.world["time_mask"])
+
+    def _move_epoch(self, time: float) -> None:
+        """By whole spans, as near to `time` as it goes; the subtractions are then exact."""
+        if time < self._span:
+            return
+        shift = time - math.fmod(time, self._span)
+        self.epoch += shift
+        self.world["now"] -= shift
+        for name, fields in _TIMES.items():
+            for field in fields:
+                self[name][field] -= shift
+        links = self["links"]
+        links["queue_area"] += links["waiting"] * shift
+        self.align_frames()
+
+    def align_frames(self) -> None:
+        """Every frame repeats from time 0."""
+        links = self["links"]
+        links["frame_origin"] = -np.fmod(self.epoch, np.where(links["frame"], links["frame"], 1))
+
+    def _refill_pools(self) -> None:
+        """Keep enough in reserve for any one event, which can start a packet on every link."""
+        margin = int(self.world["link_count"]) + 16
+        for name, pool_name in POOLS.items():
+            pool, size = self.world[pool_name], len(self[name])
+            if pool["low"] or size - pool["reserve"] < margin:
+                self._grow(name, size + size // 2 + 2 * margin)
+                pool["reserve"], pool["low"] = len(self[name]) - margin, 0
+
+    def _grow(self, name: str, size: int) -> None:
+        old_size = len(self[name])
+        held = sum(self[pool].nbytes for pool in POOLS)
+        if held > self._memory_limit or size >= 2**31:
+            raise PlanError(
+                f"At {self.now:.6g} s the packets in flight fill the memory limit of "
+                f"{self._memory_limit / 2**30:.3g} GiB. Make buffers, windows or timeouts smaller."
+            )
+        self.allocate(name, size, keep=True)["next"][old_size:] = np.arange(old_size, size) + 1
+        self.world["transfer_count"] = len(self["transfers"])
+        if self.world["logging"] and name == "packets":
+            # One event can move every packet, and log each up to four times.
+            self.flush_log()
+            self.world["log_limit"] = LOG_ENTRIES_PER_FLUSH
+            self.allocate("log", LOG_ENTRIES_PER_FLUSH + 4 * size)

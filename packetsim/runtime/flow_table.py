@@ -1,0 +1,90 @@
+"""The kernel's sources and end-to-end sessions."""
+
+import numpy as np
+
+from packetsim.checks import Floats
+from packetsim.histogram import BIN_COUNT
+from packetsim.kernel.state import CAUSE_COUNT, NEVER
+from packetsim.plan import Plan
+from packetsim.runtime.engine import Engine
+from packetsim.runtime.seeds import Draws, stream_states
+from packetsim.runtime.settings import limit, load_sizes
+
+FIRST_TIMEOUT = 1.0  # s, until a round trip has been measured
+
+
+class FlowTable:
+    """One record for each source. They start paused, until `set_rates`."""
+
+    def __init__(self, engine: Engine, plan: Plan, run: tuple[int, int]) -> None:
+        self._engine = engine
+        count = engine.world["flow_count"] = len(plan.sources)
+        destinations = [plan.routes.destination[table] for table in plan.sources.table]
+        ends = list(zip(plan.sources.node, destinations, strict=True))
+        gaps, sizes, paths, acks, starts, *_ = stream_states(run, "source", ends)
+
+        flows = engine.allocate("flows", count)
+        flows["number"] = np.arange(count)
+        flows["gap_stream"], flows["size_stream"], flows["path_key"] = gaps, sizes, paths
+        flows["due"] = flows["time_unit"] = flows["least_delay"] = NEVER
+        engine.allocate("histogram", BIN_COUNT * count)
+        engine.allocate("highest_sequence", plan.subflow_count * count)
+        engine.allocate("flow_drops", CAUSE_COUNT * count)
+        _load_sessions(engine, plan, acks)
+
+        self._start = start = plan.arrivals.start(ends, Draws(starts))
+        self._gap_left = start.gap.copy()
+        self._bits_per_unit = (
+            8 * plan.mean_size if start.bits_per_unit is None else start.bits_per_unit
+        )
+        if start.state:
+            engine.world["arrival_state"] = start.state[0].ctypes.data
+        if start.size is None:
+            load_sizes(engine, plan.sizes)
+        else:
+            flows["size"] = start.size
+
+    def set_rates(self, rates: Floats) -> None:
+        """Each source's process runs on from where it is, faster or slower."""
+        flows, now = self._engine["flows"], self._engine.world["now"]
+        with np.errstate(divide="ignore", over="ignore"):
+            unit = self._bits_per_unit / rates
+        if self._start.in_seconds:
+            unit = np.where(rates > 0, 1.0, NEVER)
+        changed = unit != flows["time_unit"]
+        paused = changed & (flows["time_unit"] < NEVER)
+        self._gap_left[paused] = (flows["due"][paused] - now).clip(0) / flows["time_unit"][paused]
+        flows["due"][changed] = NEVER
+        resumed = changed & (unit < NEVER)
+        flows["due"][resumed] = now + self._gap_left[resumed] * unit[resumed]
+        flows["time_unit"] = unit
+
+
+def _load_sessions(engine: Engine, plan: Plan, ack_streams: Floats) -> None:
+    sessions = engine.allocate("sessions", len(plan.sources) if plan.end_to_end else 0)
+    if plan.end_to_end:
+        sessions["flow"] = np.arange(len(sessions))
+        sessions["room"] = limit(plan.buffer_bytes)
+        sessions["ack_delay"] = _least_propagation(plan)
+        sessions["ack_stream"] = ack_streams
+        sessions["timeout"] = plan.end_to_end.timeout or FIRST_TIMEOUT
+        sessions["backoff"] = 1.0
+
+
+def _least_propagation(plan: Plan) -> Floats:
+    """Of each flow along its routes, by Bellman-Ford; 0 for a flow that has none yet."""
+    topology, routes = plan._topology, plan.routes
+    table, link = routes.table[routes.ratio > 0], routes.link[routes.ratio > 0]
+    groups = [
+        topology.junction(table, topology.tail[link]),
+        topology.junction(table, topology.head[link]),
+        topology.junction(plan.sources.table, topology.origin),
+        topology.junction(np.arange(len(routes.destination)), topology.destination),
+    ]
+    junctions = np.unique(np.concatenate(groups))
+    here, there, origins, goals = (np.searchsorted(junctions, group) for group in groups)
+    delay = np.full(junctions.size, np.inf)
+    delay[goals] = 0.0
+    while np.any((offer := delay[there] + plan.links.delay[link]) < delay[here]):
+        np.minimum.at(delay, here, offer)
+    return np.nan_to_num(delay[origins], posinf=0.0)

@@ -1,0 +1,1 @@
+"""Trace files, streamed to disk as the kernel logs its events."""

@@ -1,0 +1,95 @@
+"""Passing the kernel's log on to trace files."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from packetsim.checks import PlanError
+from packetsim.kernel.log import RECEIVED
+from packetsim.plan import Plan
+from packetsim.runtime.engine import Engine
+from packetsim.runtime.link_table import LinkTable
+from packetsim.traces import event_log, pcap
+from packetsim.traces.events import Events
+
+FilePath = str | os.PathLike[str]
+
+
+class TraceWriter:
+    """Writes each batch of the log at once, so the files are whole after every slice."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        plan: Plan,
+        links: LinkTable,
+        log_path: FilePath | None,
+        pcap_path: FilePath | None,
+    ) -> None:
+        self._engine, self._plan, self._links = engine, plan, links
+        self._latest = 0.0, 0.0
+        self._outputs: list[tuple[BinaryIO, Callable[[Events], bytes]]] = []
+        wanted = [(Path(p), f) for p, f in ((log_path, event_log), (pcap_path, pcap)) if p]
+        if len({path.resolve() for path, _ in wanted}) < len(wanted):
+            raise PlanError(f"{pcap_path}: the event log and the pcap need a file each.")
+        with ExitStack() as stack:
+            files: list[BinaryIO] = []
+            for path, _ in wanted:  # neither file is emptied until both can be written
+                with _explained(path):
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    files.append(stack.enter_context(path.open("ab", buffering=0)))
+            for file, (path, form) in zip(files, wanted, strict=True):
+                with _explained(path):
+                    if path.is_file():
+                        file.truncate(0)
+                    file.write(form.header(plan._topology.nodes))
+                self._outputs.append((file, form.encode))
+            self.close = stack.pop_all().close
+
+    def write(self, entries: Any) -> None:
+        events = self._events(entries)
+        for file, encode in self._outputs:
+            with _explained(file.name):
+                data = memoryview(encode(events))
+                while data:
+                    data = data[file.write(data) :]
+
+    def _events(self, entries: Any) -> Events:
+        topology, sources, engine = self._plan._topology, self._plan.sources, self._engine
+        entries = entries[(entries["route"] >= len(sources)) | (entries["kind"] != RECEIVED)]
+        on_link = entries["route"] >= len(sources)
+        link = np.full(entries.size, -1)
+        link[on_link] = self._links.used[engine["routes"]["link"][entries["route"][on_link]]]
+        origin = topology.origin[entries["flow"]]
+        sender, receiver = origin.copy(), origin.copy()
+        sender[on_link] = topology.tail[link[on_link]]
+        receiver[on_link] = topology.head[link[on_link]]
+        # Events that all but tie may be handled in either order; a trace must not run backwards.
+        epoch, latest = self._latest
+        time = np.maximum.accumulate(np.append(latest + (epoch - engine.epoch), entries["time"]))
+        self._latest = engine.epoch, time[-1]
+        return Events(
+            epoch=engine.epoch,
+            time=time[1:],
+            entries=entries,
+            size=entries["size"].astype(np.int64) + self._plan.header,
+            link=link,
+            sender=sender,
+            receiver=receiver,
+            origin=origin,
+            destination=topology.destination[sources.table[entries["flow"]]],
+        )
+
+
+@contextmanager
+def _explained(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise PlanError(
+            f"{path}: cannot be written ({error.strerror}). Name a file in a writable folder."
+        ) from error
