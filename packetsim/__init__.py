@@ -11,6 +11,7 @@ from packetsim.end_to_end import EndToEnd
 from packetsim.measurements import DROP_CAUSES, Measurements, TimeSeries
 from packetsim.network import Links, Routes, Sources
 from packetsim.plan import Plan
+from packetsim.runtime.frames import link_frames
 from packetsim.simulation import Simulation, compile_kernel, simulate
 from packetsim.traffic import ARRIVALS
 from packetsim.traffic.arrivals import Arrivals
@@ -49,5 +50,6 @@ __all__ = [
     "TimeSeries",
     "Trace",
     "compile_kernel",
+    "link_frames",
     "simulate",
 ]

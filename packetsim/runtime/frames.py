@@ -32,6 +32,31 @@ class Frames:
 
 
 @dataclass(frozen=True, eq=False)
+class LinkFrames:
+    """What TDMA gives each link.
+
+    Attributes:
+        length: of its frame, s; 0 without TDMA.
+        slots: its number of slots in a frame.
+        usable_share: the fraction of time in which it may send, after rounding and guards.
+    """
+
+    length: Floats
+    slots: Integers
+    usable_share: Floats
+
+
+def link_frames(plan: Plan) -> LinkFrames:
+    """The frames that a simulation of `plan` starts with, found without running it."""
+    count = len(plan.links)
+    if plan.tdma is None:
+        return LinkFrames(np.zeros(count), np.zeros(count, np.int64), np.ones(count))
+    frames = build_frames(plan, plan.links, plan.tdma, np.unique(plan.routes.link))
+    usable = np.bincount(frames.link, frames.length, count) / frames.frame
+    return LinkFrames(frames.frame, np.bincount(frames.link, minlength=count), usable)
+
+
+@dataclass(frozen=True, eq=False)
 class _Turns:
     frame: Integers  # in rising order
     share: Floats

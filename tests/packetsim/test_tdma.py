@@ -16,6 +16,7 @@ from packetsim import (
     Simulation,
     Sources,
     Tdma,
+    link_frames,
     simulate,
 )
 from packetsim.runtime import link_table
@@ -69,6 +70,13 @@ def test_a_coarse_frame_rounds_shares_and_gives_a_small_one_a_slot():
     window = saturated_shares([0.7, 0.29, 0.01], Tdma(slots=4))
     assert window.flows.goodput / RATE == pytest.approx([0.5, 0.25, 0.25], rel=1e-3)
     assert window.links.slot_time_lost / window.duration == pytest.approx([0.2, 0.04, -0.24])
+
+
+def test_frames_can_be_read_without_a_run():
+    frames = link_frames(star([1, 1], {"share": [0.7, 0.3]}, tdma=Tdma(slots=4, guard=0.25)))
+    assert frames.length == pytest.approx([5, 5])
+    assert frames.slots.tolist() == [3, 1]
+    assert frames.usable_share == pytest.approx([0.6, 0.2])
 
 
 def test_the_smallest_shares_get_nothing_when_slots_run_out():
