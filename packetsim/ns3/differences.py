@@ -1,0 +1,72 @@
+"""What a plan has that the ns-3 program lacks, and what stands in for it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from packetsim.arq.selective_repeat import SelectiveRepeat
+from packetsim.ns3.tables import mean_rates
+from packetsim.plan import Plan
+from packetsim.traffic.constant import Constant
+from packetsim.traffic.poisson import Poisson
+from packetsim.traffic.trace import Trace
+
+# Rounding to a whole bit/s changes a slower link by over 0.1%.
+SLOWEST_EXACT_RATE = 500.0
+
+
+def differences(plan: Plan) -> tuple[str, ...]:
+    """One sentence for each feature of `plan` that is not carried over."""
+    return (*_medium(plan), *_retransmission(plan), *_traffic(plan), *_forwarding(plan))
+
+
+def _medium(plan: Plan) -> Iterator[str]:
+    links, rates = plan.links, mean_rates(plan)
+    if plan.tdma is not None:
+        yield "TDMA frames, slots and guard times: each link sends all the time, at rate × share."
+    if plan.conflicts is not None and plan.conflicts.size:
+        yield "Interference: links never collide."
+    if plan.bursts is not None and links.loss.any():
+        yield "Bursts of loss: losses are independent, at the same mean rate."
+    if np.any((links.loss > 0) & (links.bit_error_rate > 0)):
+        yield "Packet loss and bit errors on one link: both become the loss of a mean-sized packet."
+    used = rates[plan.routes.link[plan.routes.ratio > 0]]
+    if np.any((used < SLOWEST_EXACT_RATE) & (used != used.round())):
+        yield "Fractions of a bit/s: the rates of the slowest links are rounded."
+
+
+def _retransmission(plan: Plan) -> Iterator[str]:
+    if plan.end_to_end is not None:
+        yield "End-to-end retransmission: sources send each packet once."
+    if (arq := plan.arq) is None:
+        return
+    if not isinstance(arq, SelectiveRepeat):
+        yield f"The {arq.name} protocol: links use selective repeat with an unlimited window."
+    elif arq.window is not None:
+        yield "The ARQ window: it is unlimited."
+    if arq.timeout is not None and np.any(arq.timeout < 2 * plan.links.delay):
+        yield "An ARQ timeout shorter than the round trip: only lost packets are repeated."
+    if arq.ack_loss:
+        yield "Lost acknowledgements: they always arrive."
+    if arq.in_order:
+        yield "In-order delivery: a packet goes on as soon as it arrives."
+
+
+def _traffic(plan: Plan) -> Iterator[str]:
+    arrivals = plan.arrivals
+    if isinstance(arrivals, Trace):
+        yield "The trace: sources are Poisson at the plan's rates, with the trace's mix of sizes."
+    elif isinstance(arrivals, Constant):
+        if arrivals.wander:
+            yield "Clock wander: constant sources are exactly periodic, from a random phase."
+    elif not isinstance(arrivals, Poisson):
+        yield f"The {arrivals.name} arrivals: sources are Poisson, at the same mean rates."
+
+
+def _forwarding(plan: Plan) -> Iterator[str]:
+    if plan.forwarding == "hash":
+        yield "Hashing of sub-flows: each packet is split at random."
+    if plan.hop_limit is not None:
+        yield "The hop limit: there is none."
+    if plan.buffer is not None and plan.buffer_bytes is not None:
+        yield "Two limits on a buffer: only the tighter one for mean-sized packets is kept."

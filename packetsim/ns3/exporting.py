@@ -1,0 +1,69 @@
+"""Writing the ns-3 program and its data into a folder."""
+
+import os
+import tempfile
+from importlib import resources
+from pathlib import Path
+
+from packetsim.checks import number, positive, whole
+from packetsim.ns3.differences import differences
+from packetsim.ns3.running import Ns3Error
+from packetsim.ns3.tables import tables
+from packetsim.plan import Plan
+
+SOURCES = ("Makefile", "replay.cc", "replay-choices.h", "replay-data.h", "replay-packets.h")
+
+
+def export(
+    plan: Plan,
+    folder: str | os.PathLike[str],
+    *,
+    duration: float,
+    warm_up: float = 0.0,
+    seed: int = 1,
+    overwrite: bool = False,
+) -> tuple[str, ...]:
+    """Write a stand-alone ns-3 program that runs `plan`, with its data and a Makefile.
+
+    It measures for `duration` s after `warm_up` s. The source is the same for every plan.
+    Unless `overwrite` is set, nothing is written if that would change a file in `folder`.
+
+    Returns:
+        A sentence for each feature of the plan that is not carried over.
+    """
+    data = tables(
+        plan, positive("duration", duration), number("warm_up", warm_up), whole("seed", seed)
+    )
+    lacking = differences(plan)
+    listing = "".join(f"- {sentence}\n" for sentence in lacking) or "Everything is carried over.\n"
+    files = {name: _packaged(name) for name in SOURCES}
+    files["README.md"] = _packaged("README.md") + listing
+    files |= {f"data/{name}": text for name, text in data.items()}
+    try:
+        _write({Path(folder, name): text.encode() for name, text in files.items()}, overwrite)
+    except OSError as error:
+        raise Ns3Error(
+            f"{folder}: cannot be written ({error.strerror}). Name a writable folder."
+        ) from error
+    return lacking
+
+
+def _packaged(name: str) -> str:
+    return (resources.files("packetsim.ns3") / "program" / name).read_text(encoding="utf-8")
+
+
+def _write(files: dict[Path, bytes], overwrite: bool) -> None:
+    # Files that are right already stay untouched, so that `make` does not compile again.
+    changed = [path for path in files if not path.exists() or path.read_bytes() != files[path]]
+    in_the_way = [path for path in changed if path.exists()]
+    if in_the_way and not overwrite:
+        raise Ns3Error(
+            f"{in_the_way[0]}: exists and would be changed. Name another folder, or ask to "
+            "overwrite."
+        )
+    for path in changed:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".draft", dir=path.parent) as drafts:
+            draft = Path(drafts, path.name)
+            draft.write_bytes(files[path])
+            draft.replace(path)
