@@ -40,7 +40,7 @@ def _retransmission(plan: Plan) -> Iterator[str]:
         yield "End-to-end retransmission: sources send each packet once."
     if (arq := plan.arq) is None:
         return
-    if not isinstance(arq, SelectiveRepeat):
+    if arq.name != SelectiveRepeat.name:
         yield f"The {arq.name} protocol: links use selective repeat with an unlimited window."
     elif arq.window is not None:
         yield "The ARQ window: it is unlimited."
