@@ -1,0 +1,100 @@
+import subprocess
+import sys
+from dataclasses import replace
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from scipy.spatial import procrustes
+from scipy.spatial.distance import pdist
+
+import srra
+from srra import generate
+from tests.validation.figures.drawing import AWKWARD, awkward_solution, texts
+from validation.errors import InputError
+from validation.figures import network_figure, save_figure, save_figures
+from validation.figures.layout import link_bends, node_positions
+
+
+def test_widths_are_proportional_to_traffic():
+    links = network_figure(awkward_solution()).axes[0].collections[1]
+    widths = np.array(links.get_linewidths())
+    assert widths / widths[0] == pytest.approx([1, 2, 3, 4], rel=1e-3)
+
+
+def test_names_stay_text_and_the_scale_has_a_unit():
+    shown = texts(network_figure(awkward_solution(), destination=AWKWARD[0]))
+    assert {*AWKWARD, "Traffic to <b>x</b> (Mbit/s)"} <= set(shown)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"show": "prise"}, "Did you mean 'price'"),
+        ({"show": "power"}, "no 'power' to show"),
+        ({"destination": "=1+1"}, "no flow goes to"),
+        ({"show": "price", "destination": AWKWARD[0]}, "does not depend"),
+    ],
+)
+def test_what_cannot_be_shown_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        network_figure(awkward_solution(), **options)
+
+
+def test_files_are_fit_for_a_paper_and_repeatable(tmp_path):
+    before = dict(mpl.rcParams.copy())
+    png, svg, pdf = save_figures({"map": network_figure(awkward_solution())}, tmp_path / "new")
+    assert png.read_bytes().startswith(b"\x89PNG")
+    assert b"/FontFile2" in pdf.read_bytes() and b"/Type3" not in pdf.read_bytes()
+    drawings = []
+    for settings in ({}, {"text.color": "white", "figure.facecolor": "black", "font.size": 30}):
+        with mpl.rc_context(settings):
+            save_figure(network_figure(awkward_solution()), svg)
+        drawings.append(svg.read_bytes())
+    assert drawings[0] == drawings[1]
+    assert {key: mpl.rcParams[key] for key in before if key != "backend"}.items() <= before.items()
+
+
+def test_an_unknown_format_writes_nothing(tmp_path):
+    with pytest.raises(InputError, match="png, svg or pdf"):
+        save_figures({"map": network_figure(awkward_solution())}, tmp_path, formats=["png", "doc"])
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_figure_shows_in_jupyter_without_pyplot():
+    code = (
+        "import sys; from srra import generate; from validation.figures import network_figure\n"
+        "image, _ = network_figure(generate.line(3))._repr_png_()\n"
+        "assert image[1:4] == b'PNG' and 'matplotlib.pyplot' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_hop_counts_recover_the_shape_of_a_large_grid():
+    grid = generate.grid(20, 25)
+    places = node_positions(replace(grid, positions=None))
+    assert procrustes(grid.positions, places)[2] < 0.02
+    assert pdist(places).min() > 0.01
+
+
+@pytest.mark.parametrize(
+    "links",
+    [[("a", "b")], [("a", "b"), ("c", "d"), ("e", "e")], [("hub", leaf) for leaf in range(30)]],
+)
+def test_no_two_nodes_share_a_place(links):
+    network = srra.Network.from_links(links)
+    for positions in (None, np.zeros((network.node_count, 2))):
+        places = node_positions(replace(network, positions=positions))
+        assert pdist(places).min() > 0.02 and places.min() == 0 and places.max() == 1
+
+
+def test_a_node_without_coordinates_goes_beside_its_neighbours():
+    grid = generate.grid(3, 3)
+    positions = grid.positions.copy()
+    positions[4] = np.nan
+    places = node_positions(replace(grid, positions=positions))
+    assert places == pytest.approx(grid.positions / 200, abs=0.05)
+
+
+def test_parallel_links_bend_apart():
+    assert len(set(link_bends(srra.Network.from_links([("a", "b")] * 3)))) == 3
