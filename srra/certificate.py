@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from srra.arrays import Floats
+from srra.arrays import Floats, ratio
 from srra.feasibility import faults
 from srra.point import Candidate, Point
 from srra.problem import Problem
@@ -53,6 +53,19 @@ class Certificate:
             for dust in _DUST_LEVELS:
                 if self.gap > wanted_gap:
                     self._offer_point(repair(self.problem, point, dust))
+                if self.point is not None and wanted_gap < self.gap:
+                    self._offer_prices(self._denoised(self.point, wanted_gap), self.shared_prices)
+
+    def _denoised(self, point: Point, wanted_gap: float) -> Floats:
+        """The best prices, moved by so little that it costs a tenth of the wanted gap at most.
+
+        A solver's noise in a price is harmless but on two kinds of link. On a wide one it earns
+        the radio layer a fortune, and on a thin one it opens a false short cut.
+        """
+        capacity = self.problem.channel.greatest_capacity
+        allowance = 0.05 * wanted_gap * float(self.prices @ point.traffic)
+        negligible = self.prices * point.rates.sum() * self.problem.network.node_count < allowance
+        return np.where(negligible, 0, self.prices) + ratio(allowance / len(capacity), capacity)
 
     def _offer_point(self, point: Point) -> None:
         objective = self.problem.objective

@@ -75,8 +75,12 @@ class MaxMinRate(Objective):
         import cvxpy as cp
 
         free, level, unit = self.free(problem), cp.Variable(), self.value(problem, model.guess)
-        floor = (unit * problem.demands.weight / model.rate_unit)[free] * level
-        return Formulation(-level, [model.scaled_rates[free] >= floor, *model.rate_range()], unit)
+        above = model.scaled_rates - unit * problem.demands.weight / model.rate_unit * level
+        # Only a least rate can call for more than the level; `tie_break` raises the others.
+        exact = free & (problem.demands.least == 0)
+        constraints = [above[exact] == 0] if exact.any() else []
+        constraints += [above[free & ~exact] >= 0] if (free & ~exact).any() else []
+        return Formulation(-level, [*constraints, *model.rate_range()], unit)
 
     def tie_break(self, problem: Problem, point: Point, prices: Floats) -> Problem | None:
         """Hold the flows that cannot rise above this level, and raise the others."""

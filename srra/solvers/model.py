@@ -9,6 +9,10 @@ from srra.objectives import Variables
 from srra.point import Candidate, Point
 from srra.problem import Problem
 
+# No link carries more than this many times all the guessed rates. Without such a ceiling, a solver
+# circulates vast flows on wide links, and their rounding errors swamp the real ones.
+_WIDEST = 1e3
+
 
 def first_guess(problem: Problem) -> Point:
     """Typical rates on the widest paths: not feasible, but of the right size."""
@@ -52,16 +56,17 @@ class Model:
         share = self._arc_unit / self.traffic_unit[link_of_arc]
         carried = _placed(share, link_of_arc, len(self.links)) @ self._scaled_arcs
         self._traffic = carried - self.scaled_traffic == 0
-        rate = channel.expression(self.scaled_resources, self.resource_unit)[self.links]
-        capacity = cp.multiply(channel.efficiency[self.links] / self.traffic_unit, rate)
-        self.overload = self.scaled_traffic - capacity
+        self.scaled_capacity = self._capacity()
+        self.overload = self.scaled_traffic - self.scaled_capacity
         self.capacity_constraint = self.overload <= 0
         self._conservation = self._conserve()
         self._budgets = self._limit_resources() if has_resources else []
 
     def layer_constraints(self) -> list[cp.Constraint]:
         """All but `capacity_constraint`, which joins the two layers."""
-        return [self._conservation, self._traffic, *self._budgets]
+        wide = self.problem.channel.greatest_capacity[self.links] > _WIDEST * self.traffic_unit
+        ceiling = [self.scaled_traffic[wide] <= _WIDEST] if wide.any() else []
+        return [self._conservation, self._traffic, *ceiling, *self._budgets]
 
     def rate_range(self) -> list[cp.Constraint]:
         """Each rate between its least and its greatest."""
@@ -119,6 +124,14 @@ class Model:
             drop = potential[self._tail] - potential[self._head]
             np.maximum.at(prices, self._link[thin], drop[thin])
         return unit * prices
+
+    def _capacity(self) -> cp.Expression:
+        channel = self.problem.channel
+        rate = channel.expression(self.scaled_resources, self.resource_unit)[self.links]
+        capacity = cp.multiply(channel.efficiency[self.links] / self.traffic_unit, rate)
+        if channel.resource_names:
+            return capacity
+        return cp.Constant(np.minimum(capacity.value, 2 * _WIDEST))
 
     def _conserve(self) -> cp.Constraint:
         """Equation (1) at each node that a commodity can leave; its destination needs no row."""
