@@ -14,6 +14,7 @@ package are that paper's. All quantities are in SI units.
 
 from srra.allocation import Allocation, allocate
 from srra.baselines import Baseline, compare, with_shortest_paths, with_uniform_allocation
+from srra.bisection import bisect_utilization
 from srra.budgets import Budget
 from srra.channels import (
     FDMA,
@@ -89,6 +90,7 @@ __all__ = [
     "Variables",
     "Wired",
     "allocate",
+    "bisect_utilization",
     "compare",
     "load_solution",
     "solve",

@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +53,15 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
     atomic_write(path, json.dumps(record, allow_nan=False, separators=(",", ":")) + "\n")
 
 
+def is_saved_solution(path: str | os.PathLike[str]) -> bool:
+    """Whether the file says, where `save_solution` puts it, that it holds a solution."""
+    try:
+        with Path(path).open("rb") as file:
+            return f'"{_CONTENT}"'.encode() in file.read(200).replace(b"\0", b"")
+    except OSError:
+        return False
+
+
 def load_solution(path: str | os.PathLike[str], *, problem: Problem | None = None) -> Solution:
     """Read what `Solution.save` wrote. Code is not stored: for a custom model, pass `problem`.
 
@@ -79,7 +88,7 @@ def load_solution(path: str | os.PathLike[str], *, problem: Problem | None = Non
     try:
         network = _decode(record["network"], None)
         stored = {field.name: _decode(record[field.name], network) for field in fields(Solution)}
-        solution = replace(Solution(**stored), problem=problem or stored["problem"])
+        solution = Solution(**stored | {"problem": problem or stored["problem"]})
         _check_shapes(solution)
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         raise ModelError(
@@ -99,6 +108,9 @@ def _check_shapes(solution: Solution) -> None:
     for name, (found, like) in expected.items():
         if found.shape != like.shape or not np.isfinite(found).all():
             raise ValueError(f"its {name} are not {like.shape} finite numbers")
+    for name in ("objective", "bound", "gap", "iterations", "seconds"):
+        if not isinstance(getattr(solution, name), int | float):
+            raise ValueError(f"its {name} is not a number")
 
 
 def _encode(value: Any, network: Network | None) -> Any:

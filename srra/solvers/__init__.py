@@ -50,9 +50,9 @@ class Method:
 def methods_for(problem: Problem, method: str | Method) -> list[Method]:
     """The methods to try in turn: the one that was asked for, or those of "auto" that serve."""
     if method == "auto":
-        asked = [_named(name) for name in _AUTO if _exists(name)]
+        asked = [named_method(name) for name in _AUTO if _exists(name)]
     else:
-        asked = [_named(method) if isinstance(method, str) else method]
+        asked = [named_method(method) if isinstance(method, str) else method]
     serving = [each for each in asked if each.refusal(problem) is None]
     if not serving:
         raise ModelError(
@@ -69,7 +69,7 @@ def _exists(name: str) -> bool:
         return False
 
 
-def _named(name: str) -> Method:
+def named_method(name: str) -> Method:
     if name not in _MODULES:
         raise ModelError(f"There is no method {name!r}. Choose from auto, {', '.join(_MODULES)}.")
     method: Method = import_module(_MODULES[name]).METHOD
