@@ -94,7 +94,7 @@ def _break_ties(first: Solution, methods: list[Method], limits: Limits) -> Solut
         return first
     while further := problem.objective.tie_break(latest.problem, latest.point, latest.prices):
         try:
-            latest = _try_in_turn(further, methods, limits)
+            latest = _try_in_turn(further, methods, replace(limits, start=latest.point))
         except (SolverError, InfeasibleError):
             break
         gap = relative_gap(problem, latest.point, first.bound)
@@ -128,7 +128,10 @@ def _refuse_if_infeasible(problem: Problem) -> None:
     if problem.channel.resource_names:
         by_node = sum_by(network.source[binding], worth[binding], network.node_count)
         nodes = tuple(network.nodes[n] for n in np.argsort(-by_node, kind="stable") if by_node[n])
-        limit = f"These nodes have no resources left: {_some(list(nodes))}."
+        if problem.channel.scheduled:
+            limit = f"These links fill the frame: {_some([network.link_name(k) for k in binding])}."
+        else:
+            limit = f"These nodes have no resources left: {_some(list(nodes))}."
     what = "least rates" if problem.objective.elastic else "demands"
     fraction = 1 / fit.objective
     raise InfeasibleError(

@@ -15,7 +15,7 @@ from srra.arrays import Bools, Floats, sum_by
 from srra.budgets import Budget, BudgetRows
 from srra.errors import ModelError
 from srra.network import Network, PerNode
-from srra.point import Point
+from srra.point import Point, Schedule
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -50,6 +50,8 @@ class Channel(ABC):
     """
 
     kind: ClassVar[str]
+    scheduled: ClassVar[bool] = False
+    """Whether links interfere, so that resources must also fit one network-wide frame."""
 
     def __init__(
         self,
@@ -128,6 +130,10 @@ class Channel(ABC):
     def uniform(self) -> Floats:
         """Every budget split evenly among its links."""
         return self.budgets.headroom(np.ones(self.most.shape))
+
+    def schedule_for(self, resources: Floats) -> Schedule | None:
+        """The network-wide frame that gives these resources, where links interfere."""
+        return None
 
     def reference(self, traffic: Floats) -> Floats:
         """Resources of the size that `traffic` calls for, as units for a solver."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from srra.arrays import Floats
 from srra.channels.base import Channel, Transmitters
 from srra.errors import ModelError
 from srra.network import Network
+from srra.point import Point
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -77,11 +79,18 @@ class FixedAllocation(_Fixed):
             raise ModelError(f"resources must be non-negative, of shape {channel.most.shape}.")
         if (channel.budgets.headroom(self.held) < 1 - 1e-7).any():
             raise ModelError("These resources exceed the channel's budgets. Scale them down.")
+        self._schedule = channel.schedule_for(self.held)
         efficiency = channel.efficiency if efficiency is None else efficiency
         super().__init__(channel.network, channel.rate(self.held), efficiency)
 
     def arguments(self) -> dict[str, Any]:
         return {"channel": self.channel, "resources": self.held, "efficiency": self.efficiency}
+
+    def within_budgets(self, point: Point) -> Point:
+        return replace(super().within_budgets(point), schedule=self._schedule)
+
+    def faults(self, point: Point, tolerance: float) -> list[str]:
+        return self.channel.faults(replace(point, resources=self.held), tolerance)
 
     def allocation(self, resources: Floats) -> dict[str, Floats]:
         return self.channel.allocation(self.held)

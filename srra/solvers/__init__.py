@@ -8,7 +8,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from srra.errors import ModelError
-from srra.point import Candidate
+from srra.point import Candidate, Point
 from srra.problem import Problem
 
 _MODULES = {
@@ -24,10 +24,14 @@ _AUTO = ("interior", "conic", "columns")
 
 @dataclass(frozen=True)
 class Limits:
-    """When a method may stop: at this relative `gap`, or after `max_iterations` (None: its own)."""
+    """When a method may stop: at this relative `gap`, or after `max_iterations` (None: its own).
+
+    `start` is a feasible point of a closely related problem, which a method may begin from.
+    """
 
     gap: float
     max_iterations: int | None = None
+    start: Point | None = None
 
 
 @dataclass(frozen=True)
@@ -39,12 +43,14 @@ class Method:
             for only if the gap is still too wide. A method that is stuck just ends.
         gap: the gap that it aims for by default.
         refusal: why it cannot serve a problem, or None if it can.
+        schedules: whether it can choose the frame for links that interfere.
     """
 
     name: str
     run: Callable[[Problem, Limits], Iterable[Candidate]]
     gap: float = 1e-6
     refusal: Callable[[Problem], str | None] = lambda problem: None
+    schedules: bool = False
 
 
 def methods_for(problem: Problem, method: str | Method) -> list[Method]:
@@ -53,13 +59,19 @@ def methods_for(problem: Problem, method: str | Method) -> list[Method]:
         asked = [named_method(name) for name in _AUTO if _exists(name)]
     else:
         asked = [named_method(method) if isinstance(method, str) else method]
-    serving = [each for each in asked if each.refusal(problem) is None]
+    serving = [each for each in asked if _refusal(each, problem) is None]
     if not serving:
         raise ModelError(
-            f"Method {asked[-1].name} cannot solve this problem: {asked[-1].refusal(problem)}."
+            f"Method {asked[-1].name} cannot solve this problem: {_refusal(asked[-1], problem)}."
             + ("" if method == "auto" else " Use method auto.")
         )
     return serving
+
+
+def _refusal(method: Method, problem: Problem) -> str | None:
+    if problem.channel.scheduled and not method.schedules:
+        return "it does not schedule links that interfere"
+    return method.refusal(problem)
 
 
 def _exists(name: str) -> bool:
