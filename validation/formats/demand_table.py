@@ -1,5 +1,8 @@
 """CSV and TSV demands: a list with one flow a row, or a matrix with one source a row."""
 
+from collections import Counter
+from collections.abc import Callable
+
 import numpy as np
 
 from validation.errors import InputError, quoted
@@ -8,16 +11,22 @@ from validation.formats.headings import Field, Vocabulary
 from validation.formats.source import Source
 from validation.formats.topology import DemandList, Nodes
 
+Speller = Callable[[str], str | None]
+"""The node that a heading names, in whatever letter case, if there is one."""
+
 _ENDS = ("source", "destination")
 _CORNER = Vocabulary(Field("corner", kind=units.RATE))
 
 
 def read(source: Source, nodes: Nodes | None = None) -> DemandList:
     """Read a list, or else a matrix whose header names `nodes`."""
-    if nodes is not None and not table.has_columns(source, fields.DEMANDS, _ENDS):
-        header = table.find_header(source, lambda cells: _names_nodes(cells[1:], nodes))
-        if header:
-            return _read_matrix(source, *header)
+    if nodes is not None:
+        spell = _speller(nodes)
+        as_list = table.find_header(source, table.naming(fields.DEMANDS, _ENDS))
+        as_matrix = table.find_header(source, lambda cells: _names_nodes(cells[1:], spell))
+        # Nodes may be called u and v, or start and end, so one header can pass for both.
+        if as_matrix and as_list in (None, as_matrix):
+            return _read_matrix(source, *as_matrix, spell)
     rows = table.read_table(source, fields.DEMANDS, _ENDS)
     return DemandList(
         source.name,
@@ -42,17 +51,32 @@ def is_list(source: Source) -> bool:
     return not link_only and (bool(demand_only) or as_demands["destination"].rank == 0)
 
 
-def _names_nodes(cells: list[str], nodes: Nodes) -> bool:
+def _speller(nodes: Nodes) -> Speller:
+    uses = Counter(name.casefold() for name in nodes.names)
+    by_folded = {name.casefold(): name for name in nodes.names if uses[name.casefold()] == 1}
+    return lambda heading: heading if heading in nodes else by_folded.get(heading.casefold())
+
+
+def _names_nodes(cells: list[str], spell: Speller) -> bool:
     names = [cell for cell in cells if cell]
-    return len(names) >= 2 and 2 * sum(name in nodes for name in names) > len(names)
+    return len(names) >= 2 and 2 * sum(bool(spell(name)) for name in names) > len(names)
 
 
-def _read_matrix(source: Source, delimiter: str, header: table.Row) -> DemandList:
-    header_line, (corner, *destinations) = header
-    while not destinations[-1]:
-        destinations.pop()
-    body = [row for row in table.rows(source, delimiter) if row[0] > header_line]
-    _check_shape(source, header, destinations, body)
+def _read_matrix(source: Source, delimiter: str, header: table.Row, spell: Speller) -> DemandList:
+    header_line, (corner, *headings) = header
+    while not headings[-1]:
+        headings.pop()
+    body = table.rows_below(source, delimiter, header_line)
+    _check_shape(source, header, headings, body)
+
+    def is_total(name: str) -> bool:
+        return bool(table.TOTAL.fullmatch(name)) and not spell(name)
+
+    if is_total(headings[-1]):
+        source.leave_out(f"the column {quoted(headings.pop())}")
+    if body and is_total(body[-1][1][0]):
+        source.leave_out(f"the row of totals on line {body.pop()[0]}")
+    destinations = [spell(heading) or heading for heading in headings]
     sources, ends, lines, cells = [], [], [], []
     for line, (start, *row) in body:
         for end, cell in zip(destinations, row, strict=False):

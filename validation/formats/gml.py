@@ -76,6 +76,7 @@ def _tokens(source: Source) -> Iterator[tuple[int, str]]:
 
 
 def _parse(source: Source) -> _Block:
+    limits.check_count(source.text.count("["), limits.BRACKETS, "lists", source.name)
     stack = [_Block("", 1)]
     tokens = _tokens(source)
     for line, key in tokens:

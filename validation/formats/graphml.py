@@ -48,7 +48,7 @@ class _Collector(ContentHandler):
             )
         self.open.append((tag, stated))
         self.text.clear()
-        limits.check_count(len(self.open), limits.NESTING, "levels of nesting", self.source.name)
+        self._check_limits()
 
     def characters(self, content: str) -> None:
         self.text.append(content)
@@ -64,6 +64,13 @@ class _Collector(ContentHandler):
             for kind, defaults in self.defaults.items():
                 if parent_stated.get("for", "all") in (kind, "all"):
                     defaults[self.names[parent_stated.get("id", "")]] = "".join(self.text)
+
+    def _check_limits(self) -> None:
+        file, defaults = self.source.name, sum(map(len, self.defaults.values()))
+        limits.check_count(len(self.open), limits.NESTING, "levels of nesting", file)
+        limits.check_count(len(self.nodes), limits.NODES, "nodes", file)
+        limits.check_count(len(self.edges), limits.LINKS, "links", file)
+        limits.check_count(defaults, limits.DEFAULT_VALUES, "default values", file)
 
     def _directed(self, stated: dict[str, str]) -> bool:
         if "directed" in stated:

@@ -65,19 +65,21 @@ class Vocabulary:
 
     def __init__(self, *fields: Field) -> None:
         self.fields = fields
-        self._known = {
-            heading: (field, rank)
-            for field in fields
-            for rank, heading in enumerate(field.headings)
-        }
+        self._known: dict[str, list[tuple[Field, int]]] = {}
+        for field in fields:
+            for rank, heading in enumerate(field.headings):
+                self._known.setdefault(heading, []).append((field, rank))
 
     def recognise(self, heading: str, index: int = 0) -> Column | None:
         """The column that `heading` announces, if it is a known one."""
         if len(heading) > _LONGEST_HEADING:
             return None
         for name, unit, bracketed in _readings(units.plain(heading)):
-            field, rank = self._known.get(_squashed(name), (None, 0))
-            if field and (bracketed or not unit or _is_unit(unit, field.kind)):
+            # The unit tells "bandwidth (MHz)" from "bandwidth (Mbit/s)".
+            meanings = self._known.get(_squashed(name), [])
+            fitting = [meaning for meaning in meanings if _is_unit(unit, meaning[0].kind)]
+            if fitting or (meanings and (bracketed or not unit)):
+                field, rank = (fitting or meanings)[0]
                 return Column(field, index, heading, unit, rank)
         return None
 

@@ -21,6 +21,7 @@ def parse_object(source: Source, text: str | None = None) -> dict[str, Any]:
     """The JSON object that is the file's text, or the `text` at its start."""
     text = source.text if text is None else text
     brackets = np.frombuffer(_NOT_BRACKETS.sub("", text).encode(), dtype=np.uint8)
+    limits.check_count(len(brackets) // 2, limits.BRACKETS, "lists and objects", source.name)
     steps = np.where(np.isin(brackets, tuple(b"[{")), np.int32(1), np.int32(-1))
     depth = int(steps.cumsum(dtype=np.int32).max(initial=0))
     limits.check_count(depth, limits.NESTING, "levels of nesting", source.name)

@@ -8,6 +8,10 @@ NESTING = 64
 NODES = 100_000
 LINKS = 2_000_000
 DEMANDS = 2_000_000
+LINES = 2_100_000
+CELLS = 30_000_000
+BRACKETS = 10_000_000
+DEFAULT_VALUES = 200
 
 
 def check_count(count: int, limit: int, what: str, file: str = "") -> None:

@@ -20,6 +20,7 @@ from validation.wording import counted
 Row = tuple[int, list[str]]
 """A line number, and the cells on that line."""
 
+TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 _DELIMITERS = ",;\t| "
 _TITLE_ROWS = 50
 _PLAIN_NUMBERS = re.compile(r"[-+.\deE\n]*", re.ASCII)
@@ -42,6 +43,13 @@ def rows(source: Source, delimiter: str, text: str | None = None) -> Iterator[Ro
         raise source.error(
             f"the row cannot be split into cells ({error})", "Close any open quote.", line
         ) from None
+
+
+def rows_below(source: Source, delimiter: str, line: int) -> list[Row]:
+    """The rows after `line`, unless there are too many."""
+    limits.check_count(source.text.count("\n"), limits.LINES, "lines", source.name)
+    limits.check_count(source.text.count(delimiter), limits.CELLS, "cells", source.name)
+    return [row for row in rows(source, delimiter) if row[0] > line]
 
 
 def find_header(source: Source, fits: Callable[[list[str]], bool]) -> tuple[str, Row] | None:
@@ -176,20 +184,16 @@ def read_table(source: Source, vocabulary: Vocabulary, required: Sequence[str]) 
             1,
         )
     delimiter, (header_line, headings) = found
-    body = [
-        row
-        for row in islice(rows(source, delimiter), limits.LINKS + _TITLE_ROWS + 2)
-        if row[0] > header_line
-    ]
-    limits.check_count(len(body), limits.LINKS, "rows", source.name)
-    body = _without_remarks(source, body, headings)
+    body = _without_remarks(source, rows_below(source, delimiter, header_line), headings)
     if body and _is_units_row(body[0][1], vocabulary.columns(headings)):
         headings = _with_units(headings, body.pop(0)[1])
+    if body and _is_total(body[-1][1], vocabulary.columns(headings)):
+        source.leave_out(f"the row of totals on line {body.pop()[0]}")
     if not body:
         raise source.error("there are no rows below the header", "Add the data.", header_line)
     columns = _choose_columns(source, vocabulary, (header_line, headings))
-    _square_up(source, body, headings)
-    cells = {name: [row[column.index] for _, row in body] for name, column in columns.items()}
+    _check_widths(source, body, headings)
+    cells = {name: _cells(body, column.index) for name, column in columns.items()}
     return Table(source, delimiter, header_line, columns, cells, [line for line, _ in body])
 
 
@@ -238,15 +242,24 @@ def _with_units(headings: list[str], cells: list[str]) -> list[str]:
     return [f"{h} ({stated[i]})" if stated.get(i) else h for i, h in enumerate(headings)]
 
 
-def _square_up(source: Source, body: list[Row], headings: list[str]) -> None:
-    """Pad short rows. Refuse long ones: their cells may have slipped into the wrong columns."""
+def _check_widths(source: Source, body: list[Row], headings: list[str]) -> None:
+    """Refuse long rows: their cells may have slipped into the wrong columns."""
     width = max(index for index, heading in enumerate(headings) if heading) + 1
     for line, cells in body:
-        if len(cells) < width:
-            cells.extend([""] * (width - len(cells)))
-        elif any(cells[width:]):
+        if any(cells[width:]):
             raise source.error(
                 f"the row has {len(cells)} cells, but the header names {width}",
                 "Put quotes around any value that holds the separator, such as a decimal comma.",
                 line,
             )
+
+
+def _cells(body: list[Row], index: int) -> list[str]:
+    return [cells[index] if index < len(cells) else "" for _, cells in body]
+
+
+def _is_total(cells: list[str], columns: dict[str, Column]) -> bool:
+    """Whether the row says "Total" in place of its nodes."""
+    ends = [columns[name].index for name in ("source", "target", "destination") if name in columns]
+    names = [cells[index] for index in ends if index < len(cells) and cells[index]]
+    return len(names) == 1 and bool(TOTAL.fullmatch(names[0]))

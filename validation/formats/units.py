@@ -106,13 +106,13 @@ LENGTH = Kind("a length", "250 m", _METRES)
 COORDINATE = Kind("a coordinate", "250 m", _METRES, low=-1e30)
 LATITUDE = Kind("a latitude", "52.37", _DEGREES, low=-90, high=90)
 LONGITUDE = Kind("a longitude", "4.89", _DEGREES, low=-180, high=360)
-FRACTION = Kind("a fraction", "5%", _PLAIN | _scaled({"% percent pct": 0.01}), high=1)
+FRACTION = Kind("a fraction", "5%", _PLAIN | _scaled({"% percent percentage pct": 0.01}), high=1)
 GAIN = Kind("a gain", "-80 dB", _PLAIN | {"db": _decibels(0)})
 ATTENUATION = Kind("a path loss", "80 dB", _scaled({"db": 1}), high=1000)
 NUMBER = Kind("a number", "1.5", _PLAIN | _scaled({"%": 0.01}))
 ETX = Kind("an expected transmission count", "1.25", _PLAIN, low=1)
 
-_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\D.*)?", re.ASCII)
+_QUANTITY = re.compile(r"([-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?)\s*+(\D.{0,40})?", re.ASCII)
 
 
 def plain(text: str) -> str:

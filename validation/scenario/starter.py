@@ -96,7 +96,7 @@ def _proposals(scenario: Scenario, topology: Topology) -> dict[str, object]:
     if not (scenario.traffic.demands or scenario.traffic.generate or topology.demands):
         path = scenario.origin.locate(scenario.network.links or "")
         beside = sorted(path.parent.glob("*.demands"))
-        own = [file.name for file in beside if file.name.startswith(f"{path.stem}.")]
+        own = [file for file in beside if file.name.startswith(f"{path.stem}.")]
         if own and topology.format == repetita.FORMAT.name:
             proposals |= {"traffic.demands": own[0], "objective.kind": "min-max-utilization"}
         else:

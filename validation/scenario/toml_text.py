@@ -13,7 +13,7 @@ from validation.formats.source import open_source
 _TABLE = re.compile(r"\s*(\[\[?)([^\[\]=]+)\]")
 _ASSIGNMENT = re.compile(r"([^=#]+)=")
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
-_STRING_OR_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|[^\S\n]""")
+_STRING_OR_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'?|#.*)|[^\S\n]""")
 _MENDS = (
     (r"\\", "In a Windows path, write / in place of each backslash."),
     (r"[“”„‘’]", 'Replace the curly quotes with straight ones (").'),
@@ -27,10 +27,12 @@ def decode_scenario(name: str, data: bytes) -> str:
     try:
         text = open_source(name, data).text
     except InputError as error:
-        without_comments = re.sub(rb"(?m)#[^\"\n]*$|^[ \t]*#.*", b"", data)
+        without_comments = _STRING_OR_SPACE.sub(
+            lambda match: "" if match[0][0] == "#" else match[0], data.decode("latin-1")
+        )
         if not isinstance(error.place, int) or not without_comments.isascii():
             raise
-        text = open_source(name, without_comments).text
+        text = open_source(name, without_comments.encode()).text
     limits.check_count(len(text), limits.SCENARIO_BYTES, "characters", name)
     # Text pasted from a web page has no-break spaces, which TOML allows only in strings.
     return _STRING_OR_SPACE.sub(lambda match: match[1] or " ", text)

@@ -36,6 +36,7 @@ RESAVED = {
     "empty rows": HEADER + ",,,\n \n" + BODY + ",,,\n",
     "comments": "# " + HEADER + "# a remark\n#a,b,1,0\n" + BODY,
     "joined files": HEADER + BODY.replace("\n", "\n" + HEADER, 1),
+    "totals": CLEAN + "Total,,11001200.5,0.05\n",
     "code fence": f"```csv\n{CLEAN}```\n",
     "synonyms": " From , TO ,Link Speed,Packet Loss\n" + BODY,
     "pandas index": ",src,dst,capacity,loss\n0,007,NA,11000000,0.05\n1,NA,Zürich,1200.5,0\n",
@@ -59,7 +60,7 @@ def test_resaved_link_lists_read_like_the_clean_one(form):
         (HEADER + "a,b,1,5\n", 2, "more than 1"),
         (HEADER + "a,b,#DIV/0!,0\n", 2, "not a rate"),
         (HEADER + "a,b,1,0,5\n", 2, "5 cells"),
-        (HEADER + "a,b,1,0\nTotal,,1,0\n", 3, "target is empty"),
+        (HEADER + "a,b,1,0\nSubtotal,,1,0\n", 3, "target is empty"),
         (HEADER + 'a,b,"1,500",0\n', 2, "could be 1.500 or 1500"),
         ("source;target;capacity\na;b;1.500\n", 2, "could be 1.500 or 1500"),
         (HEADER + 'a,"b,1,0\nb,c,1,0\n', 2, "quote"),
@@ -105,6 +106,17 @@ def test_a_node_may_begin_with_a_hash():
     assert link_rows(topology_of("source,target\n#1,#2\n#2,#1\n")) == [("#1", "#2"), ("#2", "#1")]
 
 
+def test_the_unit_settles_what_a_heading_means():
+    topology = topology_of("from,to,loss (dB),bandwidth (MHz),bandwidth (Mbps)\na,b,80,20,54\n")
+    rows = link_rows(topology, "gain", "link_bandwidth", "capacity")
+    assert rows == [("a", "b", pytest.approx(1e-8), 20e6, 54e6)]
+
+
+def test_nodes_named_like_headings_still_make_a_matrix():
+    assert demands_of(",u,v\nu,0,1\nv,0,0\n", "uv") == [("u", "v", 1)]
+    assert demands_of("u,v,rate\nv,u,1\n", "uv") == [("v", "u", 1)]
+
+
 def test_a_workbook_is_told_from_text():
     with pytest.raises(InputError, match="Save the table as CSV"):
         topology_of(b"PK\x03\x04 and so on")
@@ -121,6 +133,7 @@ def demands_of(text, names="abc"):
         "src,dst,demand (Mbps)\na,b,1.5\nc,a,2\n",
         ",a,b,c\na,0,1500000,0\nb,0,0,0\nc,2e6,,-\n",
         "Peak hour\n\nfrom/to (Mbit/s);a;b;c;\na;-;1,5;;\nc;2;;;\n",
+        "kbit/s,A,B,Total\na,0,1500,1500\nc,2000,0,2000\nTotal,2000,1500,3500\n",
         "Mbit/s\tb\ta\na\t1.5\t0\nc\t0\t2\n",
     ],
 )

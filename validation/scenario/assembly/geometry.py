@@ -23,6 +23,18 @@ def positions(nodes: Nodes) -> Floats | None:
     return None
 
 
+def map_positions(nodes: Nodes) -> Floats | None:
+    """`positions` for a map with equal axes: a degree of longitude is shorter than of latitude."""
+    places = positions(nodes)
+    if places is None or _is_flat(nodes) or np.isnan(places[:, 1]).all():
+        return places
+    return places * [math.cos(math.radians(np.nanmean(places[:, 1]))), 1]
+
+
+def _is_flat(nodes: Nodes) -> bool:
+    return "x" in nodes.values and "y" in nodes.values
+
+
 def link_nodes_in_range(scenario: Scenario, topology: Topology, reach: float) -> Topology:
     try:
         sources, targets = links_in_range(_points(scenario, topology, "network.range"), reach)
@@ -69,7 +81,7 @@ def _points(scenario: Scenario, topology: Topology, key: str) -> Floats:
             file=nodes.file,
             place=nodes.places[lacking[0]],
         )
-    if "x" in nodes.values and "y" in nodes.values:
+    if _is_flat(nodes):
         return places
     longitude, latitude = np.radians(places).T
     across = np.cos(latitude)

@@ -6,7 +6,7 @@ from srra.network import Network
 from validation.errors import InputError
 from validation.formats.source import Notes
 from validation.formats.topology import Floats, Topology
-from validation.scenario.assembly.geometry import path_gains, positions
+from validation.scenario.assembly.geometry import map_positions, path_gains
 from validation.scenario.model import Scenario
 from validation.wording import counted
 
@@ -52,7 +52,7 @@ def build_network(scenario: Scenario, topology: Topology, notes: Notes) -> Netwo
         links.targets,
         loss=filled("loss", settings.loss),
         delay=filled("delay", settings.delay),
-        positions=positions(topology.nodes),
+        positions=map_positions(topology.nodes),
         **radio,
     )
 
