@@ -43,8 +43,8 @@ def solve(
     methods = methods_for(problem, method)
     limits = Limits(gap or methods[0].gap, max_iterations)
     start = time.perf_counter()
-    solution = _break_ties(_try_in_turn(problem, methods, limits), methods, limits)
-    return replace(solution, seconds=time.perf_counter() - start)
+    search = _with_ties_broken if problem.objective.breaks_ties else _try_in_turn
+    return replace(search(problem, methods, limits), seconds=time.perf_counter() - start)
 
 
 def _try_in_turn(problem: Problem, methods: list[Method], limits: Limits) -> Solution:
@@ -87,12 +87,15 @@ def _try_in_turn(problem: Problem, methods: list[Method], limits: Limits) -> Sol
     )
 
 
-def _break_ties(first: Solution, methods: list[Method], limits: Limits) -> Solution:
+def _with_ties_broken(problem: Problem, methods: list[Method], limits: Limits) -> Solution:
     """Let the objective choose among the optima, as long as the first certificate holds."""
-    problem, best, latest = first.problem, first, first
-    if first.status != "optimal":
+    # The first solve leaves half of the gap for the later ones to give way in.
+    first = _try_in_turn(problem, methods, replace(limits, gap=limits.gap / 2))
+    if first.gap > limits.gap:
         return first
-    while further := problem.objective.tie_break(latest.problem, latest.point, latest.prices):
+    best = latest = replace(first, status="optimal")
+    tie_break, margin = problem.objective.tie_break, min(limits.gap / 4, 1e-6)
+    while further := tie_break(latest.problem, latest.point, latest.prices, margin):
         try:
             latest = _try_in_turn(further, methods, replace(limits, start=latest.point))
         except (SolverError, InfeasibleError):

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 settings.register_profile(
     "seeded",
@@ -10,7 +10,10 @@ settings.register_profile(
     deadline=None,
     max_examples=25,
     suppress_health_check=[HealthCheck.too_slow],
+    # Shrinking can take minutes where each example is a solve; `--hypothesis-profile=shrink` does.
+    phases=[Phase.explicit, Phase.generate],
 )
+settings.register_profile("shrink", settings.get_profile("seeded"), phases=list(Phase))
 settings.load_profile("seeded")
 
 

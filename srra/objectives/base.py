@@ -33,6 +33,8 @@ class Objective(ABC):
     """Whether a link may carry more than its capacity."""
     built_in: ClassVar[bool] = True
     """Whether its bound needs no solver, and less traffic for the same rates is never worse."""
+    breaks_ties: ClassVar[bool] = False
+    """Whether `tie_break` chooses among its optima."""
 
     @property
     def elastic(self) -> bool:
@@ -83,8 +85,10 @@ class Objective(ABC):
         """Where the bound ignores the prices' scale, the factor that makes them marginal values."""
         return 1.0
 
-    def tie_break(self, problem: Problem, point: Point, prices: Floats) -> Problem | None:
-        """A further problem that chooses among this one's optima, if there is one."""
+    def tie_break(
+        self, problem: Problem, point: Point, prices: Floats, margin: float
+    ) -> Problem | None:
+        """A further problem, if any, over the points within a relative `margin` of this value."""
         return None
 
 

@@ -17,9 +17,6 @@ if TYPE_CHECKING:
     from srra.problem import Problem
     from srra.solvers.model import Model
 
-# A flow is held this much below its level, so that the next problem keeps an interior.
-_HOLD_MARGIN = 1e-7
-
 
 @dataclass(frozen=True)
 class MaxMinRate(Objective):
@@ -30,6 +27,7 @@ class MaxMinRate(Objective):
     """
 
     kind = "max-min-rate"
+    breaks_ties = True
 
     @property
     def elastic(self) -> bool:
@@ -82,7 +80,9 @@ class MaxMinRate(Objective):
         constraints += [above[free & ~exact] >= 0] if (free & ~exact).any() else []
         return Formulation(-level, [*constraints, *model.rate_range()], unit)
 
-    def tie_break(self, problem: Problem, point: Point, prices: Floats) -> Problem | None:
+    def tie_break(
+        self, problem: Problem, point: Point, prices: Floats, margin: float
+    ) -> Problem | None:
         """Hold the flows that cannot rise above this level, and raise the others."""
         demands, free, level = problem.demands, self.free(problem), self.value(problem, point)
         at_level = free & (point.rates <= level * demands.weight * (1 + 1e-4))
@@ -93,8 +93,8 @@ class MaxMinRate(Objective):
             stuck = at_level & (paid >= 1e-3 * paid.max())
         if not (free & ~stuck).any():
             return None
-        # Every held rate gives way to what this point achieves, so the next problem is feasible.
-        held = np.where(stuck, point.rates * (1 - _HOLD_MARGIN), demands.least)
+        # Held rates give way a little, so that the next problem is feasible and has an interior.
+        held = np.where(stuck, point.rates * (1 - margin), demands.least)
         held = np.minimum(held, point.rates)
         greatest = np.where(stuck | ~free, held, demands.greatest)
         return replace(problem, demands=replace(demands, least=held, greatest=greatest))
