@@ -1,1 +1,52 @@
-"""Does a fluid optimum survive real packets? Joins `srra` and `packetsim`."""
+"""Does a fluid optimum survive real packets? Joins `srra` and `packetsim`.
+
+Names are imported when they are first used, so that the command starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from validation.errors import InputError
+    from validation.measuring.replay import Replay, simulate
+    from validation.planning.experiment import build_plan
+    from validation.planning.solving import solve_scenario
+    from validation.scenario import Scenario, build_problem, load_scenario
+    from validation.verdict.result import Validation
+    from validation.verdict.sequential import validate
+
+__all__ = [
+    "InputError",
+    "Replay",
+    "Scenario",
+    "Validation",
+    "build_plan",
+    "build_problem",
+    "load_scenario",
+    "simulate",
+    "solve_scenario",
+    "validate",
+]
+
+_MODULES = {
+    "InputError": "errors",
+    "Replay": "measuring.replay",
+    "Scenario": "scenario",
+    "Validation": "verdict.result",
+    "build_plan": "planning.experiment",
+    "build_problem": "scenario",
+    "load_scenario": "scenario",
+    "simulate": "measuring.replay",
+    "solve_scenario": "planning.solving",
+    "validate": "verdict.sequential",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

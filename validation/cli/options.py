@@ -1,5 +1,6 @@
 """The arguments and options that commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -27,4 +28,16 @@ JsonOption = Annotated[
 JobsOption = Annotated[
     int | None,
     typer.Option(min=1, help="Cores to use; by default all. Results do not depend on it."),
+]
+SubjectArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A scenario, topology or saved solution file, or an example: paper, mesh, wired.",
+        show_default=False,
+    ),
+]
+SolutionOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Replay this saved solution, and do not solve."),
 ]

@@ -11,9 +11,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from validation.cli.compiling import on_first_compilation
 from validation.wording import printable
 
 _WIDTH_IN_A_PIPE = 160
+_COMPILING = "Compiling for this machine, which takes up to a minute. Later runs use the cache."
 
 
 class Status(IntEnum):
@@ -65,7 +67,14 @@ def progress(title: str) -> Iterator[Callable[..., None]]:
     """A passing progress bar on standard error, if that is a terminal.
 
     Yields `update(fraction, text="")`. Until the first fraction, the bar only shows activity.
+    A first run also says that it is compiling.
     """
+    with on_first_compilation(lambda: note(_COMPILING)), _bar(title) as update:
+        yield update
+
+
+@contextmanager
+def _bar(title: str) -> Iterator[Callable[..., None]]:
     console = _console(stderr=True)
     if not console.is_terminal:
         yield lambda fraction, text="": None

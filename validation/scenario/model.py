@@ -11,7 +11,8 @@ from pydantic import BaseModel, Field, InstanceOf, ValidationError
 
 from validation.errors import InputError
 from validation.formats.source import Notes, Source, open_source
-from validation.scenario.arq import ArqSection
+from validation.scenario.air import LossSection, TdmaSection
+from validation.scenario.arq import ArqSection, EndToEndSection
 from validation.scenario.explain import explain
 from validation.scenario.files import FilesSection
 from validation.scenario.network import NetworkSection
@@ -36,6 +37,9 @@ class Scenario(Section):
     objective: ObjectiveSection = Field(default_factory=ObjectiveSection)
     packets: PacketsSection = Field(default_factory=PacketsSection)
     arq: ArqSection = Field(default_factory=ArqSection)
+    end_to_end: EndToEndSection = Field(default_factory=EndToEndSection)
+    loss: LossSection = Field(default_factory=LossSection)
+    tdma: TdmaSection = Field(default_factory=TdmaSection)
     run: RunSection = Field(default_factory=RunSection)
     files: FilesSection = Field(default_factory=FilesSection)
 

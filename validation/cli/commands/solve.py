@@ -1,0 +1,59 @@
+"""`srra solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from validation.cli.options import JsonOption, ScenarioArgument, SetOption
+from validation.cli.output import Status, note, print_json, progress
+
+
+def command(
+    scenario: ScenarioArgument,
+    method: Annotated[
+        str, typer.Option(help="auto, interior, conic, subgradient, accpm or columns.")
+    ] = "auto",
+    max_iterations: Annotated[
+        int | None, typer.Option(min=1, help="The most that a method may take.")
+    ] = None,
+    gap: Annotated[
+        float | None, typer.Option(help="The certified gap to reach; by default the method's.")
+    ] = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save it, for simulate and validate.")
+    ] = None,
+    export: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write it as .csv or .graphml.")
+    ] = None,
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Find the fluid optimum, with a bound that proves it."""
+    from validation.cli.tables import show_solution
+    from validation.formats.export import export_paths, export_solution
+    from validation.planning import saved
+    from validation.planning.experiment import conflicts_in, input_notes
+    from validation.planning.solving import solve_scenario
+    from validation.scenario import load_scenario, read_inputs
+
+    loaded = load_scenario(scenario, overrides or ())
+    for path in [*([save] if save else []), *(export_paths(export) if export else [])]:
+        loaded.check_output(path)
+    with progress("Solving"):
+        inputs = read_inputs(loaded)
+        for line in input_notes(inputs):
+            note(line)
+        solution = solve_scenario(inputs, method=method, gap=gap, max_iterations=max_iterations)
+    for line in solution.notes:
+        note(line)
+    if as_json:
+        print_json(solution.to_dict())
+    else:
+        show_solution(solution)
+    if save:
+        saved.save(solution, loaded, conflicts_in(inputs, solution), save)
+        note(f"Wrote {save}")
+    for path in export_solution(solution, export) if export else ():
+        note(f"Wrote {path}")
+    raise typer.Exit(Status.DONE if solution.status == "optimal" else Status.UNDECIDED)

@@ -1,0 +1,41 @@
+"""`srra validate`."""
+
+from typing import Annotated
+
+import typer
+
+from validation.cli.options import (
+    JobsOption,
+    JsonOption,
+    SetOption,
+    SolutionOption,
+    SubjectArgument,
+)
+from validation.cli.output import Status, print_json, progress
+
+_STATUS = {"fail": Status.FAIL, "inconclusive": Status.UNDECIDED}
+
+
+def command(
+    scenario: SubjectArgument,
+    solution: SolutionOption = None,
+    load_curve: Annotated[
+        bool, typer.Option("--load-curve", help="Also measure from light load to overload.")
+    ] = False,
+    jobs: JobsOption = None,
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Solve, replay the optimum with packets, and say whether it holds."""
+    from validation.cli.preparing import exit_status, prepare_experiment
+    from validation.cli.tables import show_validation
+    from validation.verdict.sequential import validate
+
+    with progress("Solving") as update:
+        experiment = prepare_experiment(scenario, overrides, solution, [])
+        result = validate(experiment, load_curve=load_curve, jobs=jobs, progress=update)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        show_validation(result)
+    raise typer.Exit(_STATUS.get(result.verdict, exit_status(experiment)))

@@ -1,0 +1,45 @@
+"""From a command's arguments to an experiment."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import srra
+from validation.cli.output import Status, note
+from validation.errors import InputError
+from validation.planning.experiment import Experiment, Subject, input_notes, prepare
+from validation.planning.saved import is_saved_solution
+from validation.scenario import load_scenario, read_inputs
+
+
+def prepare_experiment(
+    name: str, overrides: list[str] | None, solution: Path | None, outputs: Iterable[Path | None]
+) -> Experiment:
+    """Refuse `outputs` that would destroy an input, say what is assumed, and solve or load."""
+    written = [path for path in outputs if path is not None]
+    taken = [os.path.realpath(path) for path in (name, solution, *written) if path is not None]
+    for path in written:
+        if taken.count(os.path.realpath(path)) > 1:
+            cause = "this command already uses the file"
+            raise InputError(cause, "Write to another name.", file=str(path))
+    subject: Subject = name
+    settings, said = overrides or [], []
+    if not is_saved_solution(name):
+        subject, settings = read_inputs(load_scenario(name, settings)), []
+        for path in written:
+            subject.scenario.check_output(path)
+        said = input_notes(subject)
+    for line in said:
+        note(line)
+    stored = None if solution is None else srra.load_solution(solution)
+    experiment = prepare(subject, settings, solution=stored)
+    for path in written:
+        experiment.scenario.check_output(path)
+    for line in experiment.notes[len(said) :]:
+        note(line)
+    return experiment
+
+
+def exit_status(experiment: Experiment) -> Status:
+    """Packets may bear out a solution that is not proved optimal; the status says so."""
+    return Status.DONE if experiment.solution.status == "optimal" else Status.UNDECIDED

@@ -1,0 +1,1 @@
+"""Why flows fall short: the causes, the links, and the settings to change."""

@@ -1,0 +1,1 @@
+"""What fluid and queueing models predict for a plan, without packets."""

@@ -1,0 +1,1 @@
+"""Statistics of batches of packets: the warm-up, and confidence bounds."""

@@ -1,0 +1,68 @@
+"""Counts by batch, and the standard error of their mean."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from srra.arrays import Floats, ratio
+
+_MOST_CORRELATION = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Batches:
+    """What entered and left flows or links, each of shape (replication, batch, flow or link)."""
+
+    packets_in: Floats
+    packets_out: Floats
+    dropped: Floats
+    bits_in: Floats
+    bits_out: Floats
+
+    def after(self, cut: int) -> Batches:
+        return Batches(*(counts[:, cut:] for counts in vars(self).values()))
+
+    @property
+    def held(self) -> Floats:
+        """The growth of the packets that are still inside."""
+        return self.packets_in - self.packets_out - self.dropped
+
+
+def total(series: Floats) -> Floats:
+    return series.sum(axis=(0, 1))
+
+
+def variance_of_total(series: Floats) -> Floats:
+    """The variance of `total(series)`, by batch means.
+
+    It is raised where successive batches are correlated, and where replications differ by more
+    than their batches explain. It is never lowered for a negative correlation.
+    """
+    replications, batches, _ = series.shape
+    centred = series - series.mean(axis=(0, 1))
+    squares = total(centred**2)
+    neighbours = ratio(total(centred[:, 1:] * centred[:, :-1]), squares)
+    correlation = np.clip(neighbours, 0, _MOST_CORRELATION)
+    count = replications * batches
+    within = squares * count / (count - 1) * (1 + correlation) / (1 - correlation)
+    between = (centred.sum(axis=1) ** 2).sum(axis=0) * replications / max(replications - 1, 1)
+    return np.maximum(within, between)
+
+
+def student(series: Floats, risk: float | Floats) -> Floats:
+    """The standard errors that the mean of `series` exceeds its truth by with chance `risk`."""
+    from scipy.special import stdtrit
+
+    return -stdtrit(series.shape[0] * series.shape[1] - 1, risk)
+
+
+def margin_of_total(series: Floats, risk: float, unit: float | Floats, count: Floats) -> Floats:
+    """A one-sided margin for `total(series)`, made of about `count` independent `unit`s.
+
+    It is at least a Poisson count's, which batches with few packets cannot show.
+    """
+    errors = student(series, risk)
+    variance = np.maximum(variance_of_total(series), count * unit**2)
+    return errors * np.sqrt(variance) + errors**2 * unit

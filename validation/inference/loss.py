@@ -1,0 +1,82 @@
+"""Confidence bounds on the long-run part of the traffic that is lost.
+
+Queues at load 1 take far longer to fill than a verdict should. So the truth is bracketed: from
+an empty start, too little is delivered and too little is dropped. The upper bound on the loss
+counts the growth of the backlog as lost, and the lower bound counts it as delivered.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from srra.arrays import Floats, ratio
+from validation.inference.batches import Batches, student, total, variance_of_total
+
+
+@dataclass(frozen=True, eq=False)
+class Loss:
+    """Parts of the bits that entered, for each flow or link.
+
+    Attributes:
+        undelivered: the measured part that did not come out.
+        dropped: the measured part that never will.
+        least, most: bounds on the long-run loss.
+    """
+
+    undelivered: Floats
+    dropped: Floats
+    least: Floats
+    most: Floats
+
+
+def bound_loss(
+    batches: Batches,
+    *,
+    packet_bits: float,
+    clump: float,
+    risk_of_less: float | Floats,
+    risk_of_more: float | Floats,
+) -> Loss:
+    """Bounds that the truth lies beyond with the given risks.
+
+    Each margin is the wider of Student's, from the batches, and Clopper and Pearson's, which holds
+    when few or no drops were seen. That one takes drops to come in clumps as large as the batches
+    show, and of at least `clump` packets.
+    """
+    bits, packets = total(batches.bits_in), total(batches.packets_in)
+    missing = batches.bits_in - batches.bits_out
+    undelivered, variance = _part(missing, batches.bits_in)
+    dropped, drop_variance = _part(missing - packet_bits * batches.held, batches.bits_in)
+    error = np.sqrt(np.maximum(variance, drop_variance))
+    undelivered, dropped = np.clip(undelivered, 0, 1), np.clip(dropped, 0, 1)
+
+    counted, count_variance = _part(batches.dropped, batches.packets_in)
+    dispersion = ratio(count_variance * packets, counted)
+    trials = packets / np.maximum(dispersion, clump)
+
+    def bound(part: Floats, risk: float | Floats) -> Floats:
+        return _clopper_pearson(part, trials, risk, student(missing, risk))
+
+    most = np.maximum(undelivered, dropped) + student(missing, risk_of_more) * error
+    least = np.minimum(undelivered, dropped) - student(missing, risk_of_less) * error
+    most = np.maximum(most, bound(dropped, risk_of_more))
+    least = np.minimum(least, 1 - bound(1 - dropped, risk_of_less))
+    seen = bits > 0
+    return Loss(
+        undelivered, dropped, np.clip(least, 0, 1) * seen, np.where(seen, np.minimum(most, 1), 1.0)
+    )
+
+
+def _part(amount: Floats, whole: Floats) -> tuple[Floats, Floats]:
+    """The ratio of two totals, and its variance."""
+    part = ratio(total(amount), total(whole))
+    return part, ratio(variance_of_total(amount - part * whole), total(whole) ** 2)
+
+
+def _clopper_pearson(part: Floats, trials: Floats, risk: float | Floats, errors: Floats) -> Floats:
+    """The upper bound, with Korn and Graubard's allowance for an estimated variance."""
+    from scipy.special import betainccinv, ndtri
+
+    trials = trials * (ndtri(risk) / errors) ** 2
+    misses = trials * (1 - part)
+    return np.where(misses > 0, betainccinv(trials * part + 1, np.maximum(misses, 1e-9), risk), 1.0)

@@ -1,0 +1,34 @@
+"""Where the start from empty queues has worn off."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from srra.arrays import Floats
+from validation.inference.batches import Batches
+
+_GROWTH = 0.05
+
+
+def mser(series: Floats, cuts: Sequence[int]) -> int:
+    """White's marginal standard error rule: the cut that leaves the most precise mean.
+
+    `series` has shape (replication, batch).
+    """
+    errors = [series[:, cut:].var() / (series.shape[1] - cut) for cut in cuts]
+    return cuts[int(np.argmin(errors))]
+
+
+def warm_up(flows: Batches, cuts: Sequence[int]) -> int:
+    """The batches to drop, so that both deliveries and drops are as steady as they get."""
+    undelivered = (flows.packets_in - flows.packets_out).sum(axis=2)
+    return max(mser(undelivered, cuts), mser(flows.dropped.sum(axis=2), cuts))
+
+
+def has_settled(flows: Batches, cut: int) -> bool:
+    """Whether the packets in the network have stopped growing, so that delays are long-run."""
+    backlog = flows.held.sum(axis=2).cumsum(axis=1)[:, cut:]
+    half = backlog.shape[1] // 2
+    growth = backlog[:, -half:].mean() - backlog[:, :half].mean()
+    noise = np.diff(backlog).std() / np.sqrt(backlog[:, :half].size)
+    return bool(growth <= max(_GROWTH * backlog.mean(), 3 * noise))

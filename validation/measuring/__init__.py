@@ -1,0 +1,1 @@
+"""Running plans, and what their packets did."""

@@ -1,0 +1,72 @@
+"""Saved solutions that remember how their scenario replays them."""
+
+import json
+import os
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import srra
+from srra.arrays import Ints
+from srra.files import atomic_write
+from validation.errors import InputError
+from validation.planning.solving import PROBLEM_SECTIONS
+from validation.scenario import Scenario
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """A solution, the sections of its scenario that concern packets, and its conflicting links."""
+
+    solution: srra.Solution
+    settings: dict[str, Any]
+    conflicts: Ints | None
+
+
+def is_saved_solution(path: str | os.PathLike[str]) -> bool:
+    try:
+        with Path(path).open("rb") as file:
+            return Path(path).is_file() and b'"srra solution"' in file.read(200)
+    except (OSError, ValueError):
+        return False
+
+
+def save(
+    solution: srra.Solution, scenario: Scenario, conflicts: Ints | None, path: str | Path
+) -> None:
+    """Write what `Solution.save` does, with one more entry that `load_solution` passes over."""
+    settings = {
+        name: {key: value for key, value in section.items() if value is not None}
+        for name, section in scenario.settings().items()
+        if name not in PROBLEM_SECTIONS and isinstance(section, dict)
+    }
+    if scenario.packets.trace is not None:
+        settings["packets"]["trace"] = str(scenario.origin.locate(scenario.packets.trace))
+    with tempfile.TemporaryDirectory() as folder:
+        solution.save(Path(folder) / "solution")
+        record = json.loads((Path(folder) / "solution").read_bytes())
+    pairs = None if conflicts is None else conflicts.tolist()
+    record["replay"] = {"format": FORMAT, "settings": settings, "conflicts": pairs}
+    atomic_write(path, json.dumps(record, separators=(",", ":")) + "\n")
+
+
+def load(path: str | os.PathLike[str]) -> Saved:
+    solution = srra.load_solution(path)
+    replay = json.loads(Path(path).read_bytes()).get("replay")
+    if replay is None:
+        return Saved(solution, {}, None)
+    try:
+        if replay["format"] != FORMAT:
+            cause = f"its packet settings have format {replay['format']}, not {FORMAT}"
+            raise InputError(cause, "Upgrade srra.", file=os.fspath(path))
+        pairs = replay["conflicts"]
+        conflicts = None if pairs is None else np.array(pairs, np.int64).reshape(-1, 2)
+        return Saved(solution, dict(replay["settings"]), conflicts)
+    except (LookupError, TypeError, ValueError, OverflowError):
+        cause = "its packet settings are damaged"
+        raise InputError(cause, "Solve and save it again.", file=os.fspath(path)) from None

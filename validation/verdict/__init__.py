@@ -1,0 +1,1 @@
+"""The equivalence test of packets against the fluid model, and the checks beside it."""

@@ -1,0 +1,117 @@
+"""The result of a validation."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import srra
+from packetsim import Measurements
+from validation.diagnosis.findings import Diagnosis
+from validation.fluid.prediction import Prediction, refined_prediction
+from validation.measuring.replay import Replay
+from validation.planning.experiment import Experiment
+from validation.records import plain, rows
+from validation.verdict.checks import Check
+from validation.verdict.flows import FlowEstimates
+from validation.verdict.links import LinkEstimates
+
+if TYPE_CHECKING:
+    from validation.verdict.load_curve import LoadCurve
+
+Verdict = Literal["pass", "fail", "inconclusive"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Validation:
+    """A verdict, with its evidence.
+
+    Attributes:
+        reason: the verdict's ground, in a sentence or two.
+        replay: the measurements of all the replications together.
+        replications: each one's measurements after the warm-up.
+        settled: whether the queues had stopped growing. If not, the long-run delays are longer
+            than those measured; the goodput intervals allow for it.
+        looks: how often the test looked at the run.
+        curve: the load curve, if it was asked for.
+    """
+
+    verdict: Verdict
+    reason: str
+    flows: FlowEstimates
+    links: LinkEstimates
+    checks: tuple[Check, ...]
+    diagnosis: Diagnosis
+    replay: Replay
+    replications: tuple[Measurements, ...]
+    settled: bool
+    looks: int
+    curve: LoadCurve | None = None
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "pass"
+
+    @property
+    def experiment(self) -> Experiment:
+        return self.replay.experiment
+
+    @property
+    def solution(self) -> srra.Solution:
+        return self.experiment.solution
+
+    @cached_property
+    def refined(self) -> Prediction:
+        """The fluid prediction with the plan's loss, overload and finite buffers."""
+        return refined_prediction(self.experiment)
+
+    def explain(self) -> str:
+        """The verdict and its reason, the checks that did not pass, and the diagnosis."""
+        lines = [f"{self.verdict.upper()}: {self.reason}"]
+        lines += [check.message for check in self.checks if check.status != "pass"]
+        if self.verdict == "fail":
+            lines += [f"{found.message} {found.advice}" for found in self.diagnosis.findings]
+        return "\n".join(line for line in lines if line != self.reason)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `srra validate --json` prints."""
+        run, record = self.experiment.scenario.run, self.replay.to_dict()
+        for name, columns in (("flows", self._flow_columns()), ("links", self._link_columns())):
+            record[name] = [old | new for old, new in zip(record[name], rows(columns), strict=True)]
+        summary: dict[str, Any] = {
+            "format": 1,
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "tolerance": run.tolerance,
+            "confidence": run.confidence,
+            "replications": len(self.replications),
+            "looks": self.looks,
+            "settled": self.settled,
+            "checks": [asdict(check) for check in self.checks],
+            "diagnosis": [asdict(finding) for finding in self.diagnosis.findings],
+        }
+        if self.curve is not None:
+            summary["load_curve"] = self.curve.to_dict()
+        return plain(summary) | record | {"goodput": float(self.flows.goodput.sum())}
+
+    def __repr__(self) -> str:
+        return f"<Validation: {self.verdict}. {self.reason}>"
+
+    def _flow_columns(self) -> dict[str, Any]:
+        flows = self.flows
+        return {name: getattr(flows, name) for name in ("predicted", "goodput", "low", "high")} | {
+            "status": flows.status,
+            "from_links": flows.from_links,
+            "raw_goodput": self.replay.measured.flows.goodput,
+            "refined_goodput": self.refined.goodput,
+            "refined_delay": self.refined.delay,
+            "shortfall": self.diagnosis.shortfall,
+        }
+
+    def _link_columns(self) -> dict[str, Any]:
+        return {
+            f"{name}_{part}": getattr(compared, part)
+            for name, compared in vars(self.links).items()
+            for part in ("predicted", "low", "high", "off")
+        }
