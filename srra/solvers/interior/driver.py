@@ -1,0 +1,99 @@
+"""When to offer an iterate for certification, and when to give up."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from srra.allocation import respond
+from srra.objectives import MaxMinRate
+from srra.objectives.base import cheapest_routing
+from srra.point import Candidate
+from srra.problem import Problem
+from srra.solvers import Limits
+from srra.solvers.interior.newton import Path
+from srra.solvers.interior.normal import Choice
+from srra.solvers.interior.program import Program
+from srra.solvers.interior.terms import draft_of
+from srra.solvers.interior.threads import borrowed_threads
+
+_MOST_ITERATIONS = 200
+# It gives up after this many iterations in which neither the gap nor the infeasibility has halved.
+_PATIENCE = 15
+_SHORT_STEP = 0.3
+
+
+def run(problem: Problem, limits: Limits, choice: Choice = None) -> Iterator[Candidate]:
+    """Ever better candidates. `choice` forces an elimination."""
+    search = _Search(problem, choice, limits.max_iterations or _MOST_ITERATIONS)
+    wanted = limits.gap
+    while candidate := search.reach(wanted):
+        if search.iterations_left and (
+            tighter := _with_short_flows_held(search.problem, candidate)
+        ):
+            search = _Search(tighter, choice, search.iterations_left, search.iterations)
+            continue
+        yield candidate
+        wanted = min(wanted, search.best_gap) / 3
+
+
+class _Search:
+    """Follows the path of one problem, and remembers the best iterate."""
+
+    def __init__(self, problem: Problem, choice: Choice, allowed: int, spent: int = 0) -> None:
+        self.problem, self.iterations, self.iterations_left = problem, spent, allowed
+        with np.errstate(all="ignore"):
+            self._path = Path(Program(draft_of(problem)), choice)
+        self.best_gap = np.inf
+        self._marks, self._idle = np.full(2, np.inf), 0
+
+    def reach(self, gap: float) -> Candidate | None:
+        """An iterate within `gap`, or else the best new one on the way, if there is one."""
+        path, best = self._path, None
+        with borrowed_threads(), np.errstate(all="ignore"):
+            while self.iterations_left and self._idle < _PATIENCE and not self.best_gap <= gap:
+                path.advance()
+                self.iterations += 1
+                self.iterations_left -= 1
+                if path.gap < self.best_gap:
+                    best, self.best_gap = path.iterate, path.gap
+                self._note_progress()
+                if path.length < _SHORT_STEP and self._proves_infeasible():
+                    self._idle = _PATIENCE
+                    return None
+        if best is None:
+            return None
+        return path.program.candidate(best.primal, best.prices, self.iterations)
+
+    def _note_progress(self) -> None:
+        path = self._path
+        now = np.array([path.gap, max(path.infeasibility, 1e-12)])
+        halved = now < self._marks / 2
+        self._marks[halved] = now[halved]
+        self._idle = 0 if halved.any() else self._idle + 1 if np.isfinite(now).all() else _PATIENCE
+
+    def _proves_infeasible(self) -> bool:
+        """Whether the required rates pay more for their paths than all capacity is worth."""
+        problem, (primal, _, multipliers) = self.problem, self._path.iterate
+        if problem.objective.may_overload or not problem.required_rates.any():
+            return False
+        if not np.isfinite(multipliers).all():
+            return False
+        priced = self._path.program.candidate(primal, np.maximum(multipliers, 0), 0)
+        worth = respond(problem.channel, priced.prices, priced.shared_prices).bound
+        return cheapest_routing(problem, priced.prices) > worth * (1 + 1e-9)
+
+
+def _with_short_flows_held(problem: Problem, candidate: Candidate) -> Problem | None:
+    """For max-min rates, the problem in which the flows that the level leaves short are held.
+
+    The level can only fall when they get their least rates, so they never need to be freed.
+    """
+    if not isinstance(problem.objective, MaxMinRate):
+        return None
+    demands, free = problem.demands, problem.objective.free(problem)
+    short = free & (candidate.point.rates < demands.least)
+    if not short.any() or not (free & ~short).any():
+        return None
+    greatest = np.where(short, demands.least, demands.greatest)
+    return replace(problem, demands=replace(demands, greatest=greatest))
