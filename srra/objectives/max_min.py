@@ -53,7 +53,9 @@ class MaxMinRate(Objective):
         demands, free = problem.demands, self.free(problem)
         path_prices = problem.commodities.path_prices(prices)
         revenue = respond(problem.channel, prices, shared_prices).bound
-        level = float((problem.rate_limits / demands.weight)[free].min())
+        # Start above the capacities' own limit, so that only meaningful prices give a tight bound.
+        ceiling = np.minimum(demands.greatest, 2 * problem.rate_limits)
+        level = float((ceiling / demands.weight)[free].min())
         # The cost is convex and piecewise linear in the level, so Newton's method ends exactly.
         for _ in range(len(demands) + 1):
             rising = free & (level * demands.weight > demands.least)
