@@ -31,9 +31,8 @@ def export(
     Returns:
         A sentence for each feature of the plan that is not carried over.
     """
-    data = tables(
-        plan, positive("duration", duration), number("warm_up", warm_up), whole("seed", seed)
-    )
+    seed = whole("seed", seed, 0, 2**64)
+    data = tables(plan, positive("duration", duration), number("warm_up", warm_up), seed)
     lacking = differences(plan)
     listing = "".join(f"- {sentence}\n" for sentence in lacking) or "Everything is carried over.\n"
     files = {name: _packaged(name) for name in SOURCES}
@@ -58,8 +57,8 @@ def _write(files: dict[Path, bytes], overwrite: bool) -> None:
     in_the_way = [path for path in changed if path.exists()]
     if in_the_way and not overwrite:
         raise Ns3Error(
-            f"{in_the_way[0]}: exists and would be changed. Name another folder, or ask to "
-            "overwrite."
+            f"{in_the_way[0]}: exists and would be changed. Name another folder, or "
+            "overwrite it (--overwrite; in Python, overwrite=True)."
         )
     for path in changed:
         path.parent.mkdir(parents=True, exist_ok=True)

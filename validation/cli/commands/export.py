@@ -1,0 +1,53 @@
+"""`srra export`: a scenario's plan, for another simulator."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from validation.cli.options import JsonOption, ScenarioArgument, SetOption
+from validation.cli.output import print_json, say
+from validation.wording import counted, si
+
+# ns-3 takes some ten seconds for so many.
+_DEFAULT_EVENTS = 5e6
+
+command = typer.Typer(help="Write a scenario's plan for another simulator.", no_args_is_help=True)
+
+
+@command.command("ns3")
+def export_ns3(
+    scenario: ScenarioArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")] = Path("ns3"),
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace files of the same names in the folder.")
+    ] = False,
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Write a stand-alone ns-3 program and its data, and say what is not carried over."""
+    from packetsim import ns3
+    from validation.cli.preparing import exit_status, prepare_experiment
+    from validation.measuring.effort import events_per_second
+
+    experiment = prepare_experiment(scenario, overrides, None, [])
+    plan, run = experiment.plan, experiment.scenario.run
+    if run.duration is None:
+        measured = float(f"{_DEFAULT_EVENTS / events_per_second(experiment):.1g}")
+    else:
+        measured = run.duration - run.warm_up
+    lacking = ns3.export(
+        plan, out, duration=measured, warm_up=run.warm_up, seed=run.seed, overwrite=overwrite
+    )
+    if as_json:
+        times = {"duration": run.warm_up + measured, "warm_up": run.warm_up}
+        print_json({"folder": str(out), **times, "not_carried_over": lacking})
+        raise typer.Exit(exit_status(experiment))
+    size = f"{counted(len(plan.links), 'link')}, {counted(len(plan.sources), 'flow')}"
+    say(f"Wrote {out}: {size}, {si(run.warm_up + measured, 's')} of packets.", style="bold")
+    say("Not carried over:" if lacking else "Everything is carried over.")
+    for sentence in lacking:
+        say(f"  - {sentence}")
+    say(f"Run it with: cd {shlex.quote(str(out))} && make && ./replay")
+    raise typer.Exit(exit_status(experiment))
