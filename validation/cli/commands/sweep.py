@@ -1,0 +1,127 @@
+"""`srra sweep`: one validation for each combination of settings."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from validation.cli.options import JobsOption, JsonOption, ScenarioArgument, SetOption
+from validation.cli.output import Status, note, print_json, print_table, progress, say
+from validation.wording import counted, percent, si
+
+if TYPE_CHECKING:
+    from validation.sweeps import Sweep
+
+_SHOWN_ROWS = 40
+_SHOWN_REASONS = 5
+
+
+def command(
+    scenario: ScenarioArgument,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder of the results.", show_default=False)
+    ],
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SECTION.KEY=A,B,C",
+            help="A key and its values, as in packets.load=0.5,0.9. Repeatable.",
+            show_default=False,
+        ),
+    ] = None,
+    replications: Annotated[
+        int, typer.Option(min=1, help="Runs of each combination, on successive seeds.")
+    ] = 1,
+    jobs: JobsOption = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes."),
+    ] = None,
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Validate every combination of settings, into DIR/results.csv. Run it again to resume.
+
+    The exit status is 0 whatever the verdicts are, and 1 if a run ended in an error.
+    """
+    from validation.sweeps import sweep
+
+    remarks = {""}
+    with progress("Sweeping") as update:
+
+        def report(done: int, total: int, remark: str) -> None:
+            update(done / max(total, 1), f"{done} of {counted(total, 'run')}")
+            if remark not in remarks:
+                remarks.add(remark)
+                note(remark)
+
+        try:
+            result = sweep(
+                scenario,
+                vary or (),
+                out,
+                settings=overrides or (),
+                replications=replications,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=report,
+            )
+        except KeyboardInterrupt:
+            note("Finished runs are stored; run the same command to resume.")
+            raise
+    for remark in result.notes:
+        note(remark)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print(result)
+    _explain_failures(result)
+    if "error" in result.verdicts:
+        raise typer.Exit(Status.FAIL)
+
+
+def _print(result: Sweep) -> None:
+    from validation.sweeps.results import shown
+
+    repeated = any(row["replication"] > 1 for row in result.rows)
+    names = [*result.keys, *["seed"] * repeated, "verdict"]
+    print_table(
+        [*names, "goodput", "of predicted", "worst flow", "mean delay"],
+        ([shown(row[name]) for name in names] + _figures(row) for row in result.rows[:_SHOWN_ROWS]),
+        names=len(names),
+        left_out=len(result.rows) - _SHOWN_ROWS,
+    )
+    verdicts = ", ".join(f"{count:,} {verdict}" for verdict, count in result.verdicts.items())
+    say(f"\n{counted(len(result.rows), 'run')}: {verdicts}.", style="bold")
+    earlier = len(result.rows) - result.new_runs
+    work = f"Did {counted(result.new_runs, 'run')} and {counted(result.new_solves, 'solve')}"
+    say(work + (f", and kept {counted(earlier, 'earlier run')}." if earlier else "."))
+    say(f"Results: {result.folder / 'results.csv'}")
+
+
+def _figures(row: dict[str, Any]) -> list[str]:
+    def figure(name: str) -> float:
+        return math.nan if row.get(name) is None else row[name]
+
+    return [
+        si(figure("goodput"), "bit/s"),
+        percent(figure("goodput_ratio")),
+        percent(figure("worst_flow_ratio")),
+        si(figure("delay"), "s", 3),
+    ]
+
+
+def _explain_failures(result: Sweep) -> None:
+    reasons = Counter(
+        (row["verdict"], row["reason"])
+        for row in result.rows
+        if row["verdict"] in ("error", "infeasible")
+    )
+    for (verdict, reason), count in reasons.most_common(_SHOWN_REASONS):
+        note(f"{verdict.capitalize()} in {counted(count, 'run')}: {reason}", style="red")
+    if len(reasons) > _SHOWN_REASONS:
+        note("The column `reason` has the others.")
