@@ -23,6 +23,7 @@ from srra.channels import (
     CustomChannel,
     FixedAllocation,
     FixedBandFDMA,
+    ScheduledTDMA,
     Wired,
 )
 from srra.demands import Demands
@@ -34,6 +35,7 @@ from srra.errors import (
     SrraError,
     TooLargeError,
 )
+from srra.interference.conflicts import conflicting_links
 from srra.network import Network
 from srra.objectives import (
     CustomObjective,
@@ -83,6 +85,7 @@ __all__ = [
     "Objective",
     "Point",
     "Problem",
+    "ScheduledTDMA",
     "Solution",
     "SolverError",
     "SrraError",
@@ -92,6 +95,7 @@ __all__ = [
     "allocate",
     "bisect_utilization",
     "compare",
+    "conflicting_links",
     "load_solution",
     "solve",
     "with_shortest_paths",

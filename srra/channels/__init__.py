@@ -6,8 +6,16 @@ from srra.channels.fdma import FDMA
 from srra.channels.fixed import FixedAllocation, Wired
 from srra.channels.fixed_band import FixedBandFDMA
 from srra.channels.tdma import TDMA
+from srra.interference.channel import ScheduledTDMA
 
-CHANNELS: tuple[type[Channel], ...] = (Wired, FixedAllocation, FDMA, FixedBandFDMA, TDMA)
+CHANNELS: tuple[type[Channel], ...] = (
+    Wired,
+    FixedAllocation,
+    FDMA,
+    FixedBandFDMA,
+    TDMA,
+    ScheduledTDMA,
+)
 
 __all__ = [
     "FDMA",
@@ -16,6 +24,7 @@ __all__ = [
     "CustomChannel",
     "FixedAllocation",
     "FixedBandFDMA",
+    "ScheduledTDMA",
     "Transmitters",
     "Wired",
 ]

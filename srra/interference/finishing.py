@@ -1,0 +1,43 @@
+"""From traffic and a frame for it to a point that fits, with a schedule worth deploying."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from srra.arrays import Floats
+from srra.interference.frames import Frame
+from srra.interference.thinning import thinned
+from srra.point import Point
+from srra.problem import Problem
+
+_IDLE = 1e-6
+
+
+def finished(problem: Problem, point: Point, frame: Frame, slack: float) -> Iterator[Point]:
+    """The point on few links and without dust, at a relative loss of about `slack` at most.
+
+    Rates that are required may not give way, so for them the point with its dust follows.
+    """
+    channel, objective = problem.channel, problem.objective
+    point = replace(point, rates=_without_idle_flows(problem, point, slack))
+    point, frame = thinned(problem, point, frame)
+    needed = channel.carry(point.traffic, point.resources)[0]
+    tidy = frame.without_dust(needed, max(frame.length, 1) * (1 + slack))
+    tidy = tidy.thrifty(needed, objective.frugal(problem)[0], channel.budgets)
+    fits = min(tidy.headroom(channel.budgets), 1)
+    tidy = tidy.scaled(fits)
+    yield Point(fits * point.rates, fits * point.flows, tidy.time_shares[None], tidy.schedule())
+    if fits < 1 and problem.required_rates.any() and not objective.may_overload:
+        yield replace(point, resources=needed[None], schedule=frame.schedule())
+
+
+def _without_idle_flows(problem: Problem, point: Point, slack: float) -> Floats:
+    """The rates, with those that a solver left just above 0 at 0, if the objective allows it."""
+    objective = problem.objective
+    idle = (point.rates < _IDLE * problem.rate_limits) & (problem.required_rates == 0)
+    rates = np.where(idle, 0.0, point.rates)
+    if not (objective.elastic and idle.any()):
+        return point.rates
+    loss = objective.value(problem, point) - objective.value(problem, replace(point, rates=rates))
+    return rates if loss <= slack * objective.gap_unit(problem, point) else point.rates
