@@ -1,0 +1,33 @@
+"""The paper's own method: dual decomposition (section VI).
+
+    master problem (14)          subgradient.py (19), or accpm.py
+        | prices p                   ^ excess capacity h (18)
+    dual function (11)           dual.py
+        |-- network layer (15)   network_layer.py: shortest paths, by destination
+        '-- radio layer (16)     radio_layer.py: water-filling, by node
+
+`srra.solve(problem, method="subgradient")` and `method="accpm"` run it with default settings.
+A cost, such as power, counts here as a negative utility, so the master always minimises V(p).
+
+>>> import srra
+>>> from srra.decomposition import dual_function
+>>> network = srra.Network.from_links([("a", "b")], capacity=3e6)
+>>> problem = srra.Problem(srra.Wired(network), srra.Demands.between(network, [("a", "b")]))
+>>> dual_function(problem, prices=1e-6).subgradient.tolist()  # 3 Mbit/s offered, 1 asked for
+[2000000.0]
+"""
+
+from srra.decomposition.dual import DualValue, dual_function, network_subproblem, radio_subproblem
+from srra.decomposition.network_layer import NetworkAnswer
+from srra.decomposition.radio_layer import RadioAnswer
+from srra.decomposition.subgradient import subgradient_method
+
+__all__ = [
+    "DualValue",
+    "NetworkAnswer",
+    "RadioAnswer",
+    "dual_function",
+    "network_subproblem",
+    "radio_subproblem",
+    "subgradient_method",
+]
