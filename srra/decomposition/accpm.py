@@ -55,6 +55,8 @@ def _run(problem: Problem, limits: Limits) -> Iterator[Candidate]:
         yield market.candidate(cuts.recover(center.multipliers), best_prices, history)
         prices = prices.copy()
         prices[traded] = center.prices
+        if market.ran_away(prices):
+            return
 
 
 METHOD = Method("accpm", _run, GAP, refusal)

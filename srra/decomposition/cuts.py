@@ -61,14 +61,16 @@ class Cuts:
         The mixed cut is a plane under V. If it slopes up in every price, it is least at 0.
         """
         shares = self._shares(weights)
-        return float(shares @ self.intercept) if (shares @ self.slope >= 0).all() else -np.inf
+        rises = (np.asarray(shares @ self.slope) >= 0).all()
+        return float(shares @ self.intercept) if rises else -np.inf
 
     def recover(self, weights: Floats) -> Point:
         """Each flow's paths and each node's allocations, mixed as `weights` mixes their cuts."""
         problem, flows = self.problem, len(self.problem.demands)
         shares = np.zeros((len(self._choices), self.part_count))
         shares[self._call, self.part] = self._shares(weights)
-        mixed = Point(np.zeros(flows), 0.0 * problem.commodities.allowed, 0 * problem.channel.most)
+        shapes = flows, problem.commodities.allowed.shape, problem.channel.most.shape
+        mixed = Point(np.zeros(shapes[0]), np.zeros(shapes[1]), np.zeros(shapes[2]))
         for share, (next_link, rates, resources) in zip(shares, self._choices, strict=True):
             mixed.rates[:] += share[:flows] * rates
             mixed.flows[:] += problem.commodities.load_trees(next_link, share[:flows] * rates)

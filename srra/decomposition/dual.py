@@ -9,8 +9,7 @@ from srra.channels import FDMA, TDMA, FixedAllocation, FixedBandFDMA, Wired
 from srra.decomposition.network_layer import NetworkAnswer, route
 from srra.decomposition.radio_layer import RadioAnswer, provide, resource_cost
 from srra.errors import ModelError
-from srra.objectives import MaxUtility
-from srra.objectives.resource_cost import ResourceCost
+from srra.objectives import MaxUtility, MinBandwidth, MinPower
 from srra.problem import Problem
 
 _BY_NODE = {channel.kind for channel in (Wired, FixedAllocation, FDMA, FixedBandFDMA, TDMA)}
@@ -66,7 +65,7 @@ def radio_subproblem(
 
 def refusal(problem: Problem) -> str | None:
     """Why a problem does not split into (15) and (16), or None if it does."""
-    if not isinstance(problem.objective, MaxUtility | ResourceCost):
+    if not isinstance(problem.objective, MaxUtility | MinPower | MinBandwidth):
         return "dual decomposition serves max-utility (finite alpha), min-power and min-bandwidth"
     if problem.channel.kind not in _BY_NODE:
         return "dual decomposition needs a built-in channel whose nodes allocate independently"

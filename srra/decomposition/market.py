@@ -52,6 +52,10 @@ class Market:
             return excess_capacity
         return np.concatenate([excess_capacity, shared.limit - shared.used(answer.radio.resources)])
 
+    def ran_away(self, prices: Floats) -> bool:
+        """Whether a price rises without end, as it does if the required rates do not fit."""
+        return bool((prices > 1e15 * self.start)[self.size > 0].any())
+
     def candidate(self, point: Point, prices: Floats, history: "History") -> Candidate:
         """A recovered point and prices, for `srra.solve` to repair and certify."""
         return Candidate(point, *self._split(prices), len(history), history.series())

@@ -114,7 +114,7 @@ class RegularizedLayer:
         diagonal = joined.sum(axis=2) + commodities.supply(self._rate_slopes(state))
         joined[np.arange(count), commodities.destination] = 0  # its potential stays 0
         hessian = np.where(diagonal > 0, diagonal, 1)[:, None] * np.eye(nodes) - joined
-        return np.linalg.solve(hessian, state.surplus[..., None])[..., 0]
+        return np.linalg.solve(hessian, state.surplus[..., None])[..., 0].astype(float)
 
     def _rate_slopes(self, state: _State) -> Floats:
         """How fast each rate falls as its path's price rises."""

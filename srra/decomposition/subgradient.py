@@ -70,6 +70,8 @@ class _Subgradient:
                     history.amend(upper_bound=upper_bound)
                 point = regularized.point(average.point) if regularized else average.point
                 yield market.candidate(point, best_prices, history)
+                if market.ran_away(prices):
+                    return
 
             excess = market.excess(answer, margin)
             prices = np.maximum(prices - steps(iteration, prices, excess) * excess, 0)  # (19)

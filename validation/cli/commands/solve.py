@@ -1,12 +1,15 @@
 """`srra solve`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from validation.cli.options import JsonOption, ScenarioArgument, SetOption
 from validation.cli.output import Status, note, print_json, progress
+
+if TYPE_CHECKING:
+    import srra
 
 
 def command(
@@ -19,6 +22,13 @@ def command(
     ] = None,
     gap: Annotated[
         float | None, typer.Option(help="The certified gap to reach; by default the method's.")
+    ] = None,
+    beta: Annotated[
+        float | None, typer.Option(help="For subgradient: take the paper's steps, beta/k.")
+    ] = None,
+    regularization: Annotated[
+        float | None,
+        typer.Option(help="For subgradient: recover the point by a quadratic term, such as 0.1."),
     ] = None,
     save: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save it, for simulate and validate.")
@@ -40,11 +50,12 @@ def command(
     loaded = load_scenario(scenario, overrides or ())
     for path in [*([save] if save else []), *(export_paths(export) if export else [])]:
         loaded.check_output(path)
+    chosen = _method(method, beta, regularization)
     with progress("Solving"):
         inputs = read_inputs(loaded)
         for line in input_notes(inputs):
             note(line)
-        solution = solve_scenario(inputs, method=method, gap=gap, max_iterations=max_iterations)
+        solution = solve_scenario(inputs, method=chosen, gap=gap, max_iterations=max_iterations)
     for line in solution.notes:
         note(line)
     if as_json:
@@ -57,3 +68,13 @@ def command(
     for path in export_solution(solution, export) if export else ():
         note(f"Wrote {path}")
     raise typer.Exit(Status.DONE if solution.status == "optimal" else Status.UNDECIDED)
+
+
+def _method(name: str, beta: float | None, regularization: float | None) -> "str | srra.Method":
+    if beta is None and regularization is None:
+        return name
+    if name != "subgradient":
+        raise typer.BadParameter("--beta and --regularization need --method subgradient.")
+    from srra.decomposition import subgradient_method
+
+    return subgradient_method(beta=beta, regularization=regularization)
