@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import cvxpy as cp
 
 LN2 = math.log(2)
+# Below this signal-to-noise ratio x, the exponential cone resolves ln(1 + x) worse than x − x²/2.
+WEAK_SIGNAL = 1e-3
 
 
 def shannon(received: Floats, band: Floats) -> Floats:
@@ -64,13 +66,25 @@ class FDMA(Channel):
 
     def expression(self, scaled: cp.Expression, unit: Floats) -> cp.Expression:
         import cvxpy as cp
+        from scipy.sparse import diags_array
 
-        power, band = scaled[0], scaled[1]
         snr = ratio(self.snr * unit[0], unit[1])
-        # Dividing the cone's argument by 1 + snr keeps it near 1 on strong links.
-        mixed = cp.multiply(1 / (1 + snr), band) + cp.multiply(snr / (1 + snr), power)
-        nats = cp.multiply(np.log1p(snr), band) - cp.rel_entr(band, mixed)
-        return cp.multiply(unit[1] / LN2, nats)
+        weak = (snr > 0) & (snr < WEAK_SIGNAL)
+        bits = diags_array(unit[1] / LN2).tocsc()
+        terms = []
+        if weak.any():
+            bends = [cp.quad_over_lin(scaled[0, k], scaled[1, k]) for k in np.flatnonzero(weak)]
+            x = snr[weak]
+            series = cp.multiply(x, scaled[0, weak]) - cp.multiply(x**2 / 2, cp.hstack(bends))
+            terms.append(bits[:, weak] @ series)
+        if not weak.all():
+            power, band, x = scaled[0, ~weak], scaled[1, ~weak], snr[~weak]
+            # Dividing the cone's argument by 1 + x keeps it near 1 on strong links.
+            mixed = cp.multiply(1 / (1 + x), band) + cp.multiply(x / (1 + x), power)
+            terms.append(
+                bits[:, ~weak] @ (cp.multiply(np.log1p(x), band) - cp.rel_entr(band, mixed))
+            )
+        return sum(terms)
 
     def derivatives(self, resources: Floats) -> tuple[Floats, Floats]:
         power, band = resources

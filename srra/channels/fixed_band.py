@@ -12,14 +12,11 @@ from numpy.typing import ArrayLike
 from srra.arrays import Floats, ratio
 from srra.budgets import Budget
 from srra.channels.base import Channel, snr_density
-from srra.channels.fdma import LN2
+from srra.channels.fdma import LN2, WEAK_SIGNAL
 from srra.network import Network, PerNode
 
 if TYPE_CHECKING:
     import cvxpy as cp
-
-# Below this signal-to-noise ratio x, the exponential cone resolves ln(1 + x) worse than x − x²/2.
-_WEAK_SIGNAL = 5e-4
 
 
 class FixedBandFDMA(Channel):
@@ -59,7 +56,7 @@ class FixedBandFDMA(Channel):
         from scipy.sparse import diags_array
 
         snr = self.snr * unit[0]
-        weak = snr < _WEAK_SIGNAL
+        weak = snr < WEAK_SIGNAL
         bits = diags_array(self.link_bandwidth / LN2).tocsc()
         terms = []
         if weak.any():

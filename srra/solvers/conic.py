@@ -26,10 +26,10 @@ def _run(problem: Problem, limits: Limits) -> Iterator[Candidate]:
     import cvxpy as cp
 
     from srra.solvers.cones import solve_cone_program
-    from srra.solvers.model import Model, first_guess
+    from srra.solvers.model import Model
 
     require_memory(_BYTES_AN_ARC * problem.commodities.allowed.sum(), "The conic method")
-    guess, iterations = first_guess(problem), 0
+    guess, iterations = None, 0
     for options in _ATTEMPTS:
         remaining = (limits.max_iterations or 300 * len(_ATTEMPTS)) - iterations
         if remaining <= 0:
@@ -42,7 +42,7 @@ def _run(problem: Problem, limits: Limits) -> Iterator[Candidate]:
             iterations += program.solver_stats.num_iters
             candidate = model.candidate(unit, iterations)
             yield candidate
-            guess = _next_guess(problem, guess, candidate.point)
+            guess = _next_guess(problem, model.guess, candidate.point)
         elif program.status == cp.INFEASIBLE:
             return
 

@@ -44,6 +44,12 @@ class Model:
         self.traffic_unit = link_scale[self.links]
         self._arc_unit = np.minimum(link_scale[self._link], totals[self._commodity])
         self.resource_unit = channel.reference(link_scale)
+        if guess is not None:
+            # An earlier answer knows best how the links that matter mix their resources.
+            matters = guess.traffic > 1e-3 * link_scale
+            self.resource_unit = np.where(
+                matters & (guess.resources > 0).all(axis=0), guess.resources, self.resource_unit
+            )
 
         self.scaled_rates = cp.Variable(len(self.rate_unit))
         self.scaled_traffic = cp.Variable(len(self.links))
