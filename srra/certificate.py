@@ -20,10 +20,11 @@ def relative_gap(problem: Problem, point: Point, bound: float) -> float:
     """How much better than the point the optimum can be, in the objective's `gap_unit`."""
     objective = problem.objective
     distance = objective.sign * (bound - objective.value(problem, point))
-    if distance <= 0:
-        return 0.0
     unit = objective.gap_unit(problem, point)
-    return distance / unit if math.isfinite(distance) and 0 < unit < math.inf else math.inf
+    # Rounding lets a point beat its bound a little. By more, a model is faulty and proves nothing.
+    if -1e-3 * unit <= distance <= 0:
+        return 0.0
+    return abs(distance) / unit if math.isfinite(distance) and 0 < unit < math.inf else math.inf
 
 
 class Certificate:
