@@ -7,6 +7,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from html import escape
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +16,8 @@ from srra.arrays import Floats, ratio
 from srra.channels import Transmitters
 from srra.point import Point
 from srra.problem import Problem
+
+_ROWS_SHOWN = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,6 +128,21 @@ class Solution:
         return (
             f"<Solution: {self.status}, {self.problem.objective.kind} {self.objective:.7g}, "
             f"bound {self.bound:.7g}, gap {self.gap:.1e}>"
+        )
+
+    def _repr_html_(self) -> str:
+        """For Jupyter: the certificate, and the first flows."""
+        flows = self._flow_records()
+        rows = "".join(
+            f"<tr><td>{escape(flow['source'])}</td><td>{escape(flow['destination'])}</td>"
+            f"<td>{flow['rate']:,.6g}</td></tr>"
+            for flow in flows[:_ROWS_SHOWN]
+        )
+        more = f"<p>and {len(flows) - _ROWS_SHOWN} more flows</p>" * (len(flows) > _ROWS_SHOWN)
+        # MathJax would read a node's name between dollar signs as a formula.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(repr(self)[1:-1])}</p><table>'
+            f"<tr><th>source</th><th>destination</th><th>bit/s</th></tr>{rows}</table>{more}</div>"
         )
 
     def _flow_records(self) -> list[dict[str, Any]]:

@@ -41,7 +41,8 @@ class _UserCodeError(Exception):
     """A part of the problem is the user's own code."""
 
 
-def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
+def save_solution(solution: Solution, path: str | os.PathLike[str], **extra: Any) -> None:
+    """Write the solution, and any `extra` JSON entries, which `load_solution` passes over."""
     network = solution.problem.network
     record = {"format": FORMAT, "content": _CONTENT, "network": _encode(network, None)}
     stored = {field.name: getattr(solution, field.name) for field in fields(solution)}
@@ -50,15 +51,17 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
             record[name] = _encode(value, network)
         except _UserCodeError:
             record[name] = None
-    atomic_write(path, json.dumps(record, allow_nan=False, separators=(",", ":")) + "\n")
+    atomic_write(path, json.dumps(record | extra, allow_nan=False, separators=(",", ":")) + "\n")
 
 
 def is_saved_solution(path: str | os.PathLike[str]) -> bool:
     """Whether the file says, where `save_solution` puts it, that it holds a solution."""
     try:
+        if not Path(path).is_file():
+            return False
         with Path(path).open("rb") as file:
             return f'"{_CONTENT}"'.encode() in file.read(200).replace(b"\0", b"")
-    except OSError:
+    except (OSError, ValueError):
         return False
 
 
@@ -88,7 +91,8 @@ def load_solution(path: str | os.PathLike[str], *, problem: Problem | None = Non
     try:
         network = _decode(record["network"], None)
         stored = {field.name: _decode(record[field.name], network) for field in fields(Solution)}
-        solution = Solution(**stored | {"problem": problem or stored["problem"]})
+        stored["problem"] = problem or stored["problem"]
+        solution = Solution(**stored)
         _check_shapes(solution)
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         raise ModelError(
