@@ -1,0 +1,140 @@
+"""What must hold of any solution, whoever made it. Each invariant returns its faults in words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from srra import MinDelay, MinMaxUtilization, ModelError, Solution, bisect_utilization
+from srra.arrays import Floats
+from srra.certificate import relative_gap
+from srra.feasibility import TOLERANCE, faults
+
+# A point may overstep its limits by TOLERANCE, and steep objectives magnify what that is worth.
+SLACK = 100 * TOLERANCE
+
+
+@dataclass(frozen=True)
+class Check:
+    """The outcome of one invariant or property: it holds if there are no `faults`."""
+
+    name: str
+    faults: tuple[str, ...]
+
+    @property
+    def holds(self) -> bool:
+        return not self.faults
+
+
+def check_solution(solution: Solution) -> list[Check]:
+    """Prove a solution again from its point and prices, believing none of its stated figures."""
+    feasible = Check("feasible and loop-free", tuple(faults(solution.problem, solution.point)))
+    if not feasible.holds:
+        return [feasible]
+    return [feasible, *(Check(name, tuple(test(solution))) for name, test in _INVARIANTS.items())]
+
+
+def assert_sound(solution: Solution) -> None:
+    """Raise `AssertionError`, with every fault, unless `check_solution` finds none."""
+    found = [
+        f"{check.name}: {fault}" for check in check_solution(solution) for fault in check.faults
+    ]
+    if found:
+        raise AssertionError("\n".join(found))
+
+
+def check_by_bisection(solution: Solution) -> list[Check]:
+    """The paper's second method for minimax utilisation, where it applies."""
+    if not isinstance(solution.problem.objective, MinMaxUtilization):
+        return []
+    try:
+        low, high = bisect_utilization(solution.problem)
+    except ModelError:
+        return []
+    agrees = solution.bound <= high * (1 + SLACK) and low <= solution.objective * (1 + SLACK)
+    fault = f"bisection gives {low:.6g} to {high:.6g}, not {solution.objective:.6g}"
+    return [Check("bisection agrees", () if agrees else (fault,))]
+
+
+def weak_duality(solution: Solution, prices: Floats) -> list[str]:
+    """No prices give a bound that the solution's point beats."""
+    objective = solution.problem.objective
+    bound = objective.bound(solution.problem, prices)
+    if objective.sign * (solution.objective - bound) <= SLACK * _unit(solution):
+        return []
+    return [f"the point is worth {solution.objective:.9g}, which beats a bound of {bound:.9g}"]
+
+
+def _unit(solution: Solution) -> float:
+    return solution.problem.objective.gap_unit(solution.problem, solution.point)
+
+
+def _stated_value(solution: Solution) -> list[str]:
+    value = solution.problem.objective.value(solution.problem, solution.point)
+    if abs(value - solution.objective) <= 1e-9 * _unit(solution):
+        return []
+    return [f"the point is worth {value:.9g}, not {solution.objective:.9g}"]
+
+
+def _stated_bound(solution: Solution) -> list[str]:
+    problem = solution.problem
+    if (solution.prices < 0).any():
+        return ["a price is negative"]
+    bound = problem.objective.bound(problem, solution.prices, solution.shared_prices)
+    gap = relative_gap(problem, solution.point, bound)
+    found = []
+    if abs(bound - solution.bound) > 1e-8 * (_unit(solution) + abs(bound)):
+        found.append(f"the prices give a bound of {bound:.9g}, not {solution.bound:.9g}")
+    if gap > solution.gap + 1e-8:
+        found.append(f"the gap is {gap:.3g}, not {solution.gap:.3g}")
+    return found
+
+
+def _nearby_prices(solution: Solution) -> list[str]:
+    """Prices near the optimal ones give the tightest bounds, so they expose a false one best."""
+    noise = np.random.default_rng(0).standard_normal(len(solution.prices))
+    trials = [solution.prices * np.exp(spread * noise) for spread in (0, 1e-3, 1)]
+    return [fault for prices in trials for fault in weak_duality(solution, prices)]
+
+
+def _ratios_rebuild_flows(solution: Solution) -> list[str]:
+    """Pass the sources' rates on hop by hop, as packets would go."""
+    network, commodities = solution.problem.network, solution.problem.commodities
+    rebuilt, arriving = np.zeros(solution.flows.shape), commodities.supply(solution.rates)
+    for _ in range(network.node_count):
+        hop = solution.splitting_ratios * arriving[:, network.source]
+        if not hop.any():
+            break
+        rebuilt += hop
+        arriving = commodities.at_nodes(hop, network.target)
+    wrong = np.flatnonzero(~np.isclose(rebuilt, solution.flows, rtol=SLACK, atol=0).all(axis=0))
+    return [f"link {network.link_name(link)} gets other traffic" for link in wrong.tolist()]
+
+
+def _complementary_slackness(solution: Solution) -> list[str]:
+    """Spare capacity and dearer paths each add to the gap, so each is worth no more than it."""
+    problem, objective, prices = solution.problem, solution.problem.objective, solution.prices
+    if not objective.built_in:
+        return []
+    paid = float(prices @ solution.traffic)
+    full = solution.capacity * (solution.objective if objective.may_overload else 1)
+    cheapest = float(problem.commodities.path_prices(prices) @ solution.rates)
+    waste = {"traffic on dearer paths": paid - cheapest}
+    # Delay prices a link's queue, not its capacity.
+    if not isinstance(objective, MinDelay):
+        waste["priced capacity left spare"] = float(prices @ full) - paid
+    allowed = (2 * solution.gap + SLACK) * max(_unit(solution), paid)
+    return [
+        f"{name} is worth {worth:.3g}, where the gap allows {allowed:.3g}"
+        for name, worth in waste.items()
+        if worth > allowed
+    ]
+
+
+_INVARIANTS: dict[str, Callable[[Solution], list[str]]] = {
+    "the objective is the point's": _stated_value,
+    "the bound and the gap follow from the prices": _stated_bound,
+    "weak duality at other prices": _nearby_prices,
+    "splitting ratios rebuild the flows": _ratios_rebuild_flows,
+    "complementary slackness": _complementary_slackness,
+}

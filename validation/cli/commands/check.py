@@ -1,0 +1,124 @@
+"""`srra check`: the property suite, or the invariants of one solution."""
+
+from __future__ import annotations
+
+import importlib
+import runpy
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from validation.cli.options import JsonOption, SetOption
+from validation.cli.output import Status, print_json, say
+
+if TYPE_CHECKING:
+    import srra
+    from validation.checks import Check
+
+_CODE = "FILE.py:NAME"
+
+
+def command(
+    subject: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SOLUTION|SCENARIO]",
+            help="A saved solution or a scenario. Without one, random networks are drawn.",
+            show_default=False,
+        ),
+    ] = None,
+    channel: Annotated[
+        str | None,
+        typer.Option(metavar=_CODE, help="Your function from a network to a channel."),
+    ] = None,
+    method: Annotated[
+        str, typer.Option(help=f"The solver: a built-in one, or your srra.Method as {_CODE}.")
+    ] = "auto",
+    examples: Annotated[int, typer.Option(min=1, help="Networks for each property.")] = 25,
+    seed: Annotated[int, typer.Option(help="Chooses the networks.")] = 0,
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Test a channel model, a solver or a solution against what must always hold."""
+    from srra import SrraError
+    from validation.checks import run_properties
+
+    if subject is not None and channel is not None:
+        raise SrraError(f"--channel is tested on random networks. Leave out {subject}.")
+    if subject is None and overrides:
+        raise SrraError("--set changes a scenario. Name one, or leave --set out.")
+    solver = _solver(method)
+    checks: Iterable[Check]
+    if subject is None:
+        factory = None if channel is None else _users_object(channel)
+        checks = run_properties(channel=factory, method=solver, examples=examples, seed=seed)
+    else:
+        checks = _check_one(subject, overrides or [], solver)
+    if not _report(checks, as_json):
+        raise typer.Exit(Status.FAIL)
+
+
+def _check_one(subject: str, overrides: list[str], method: str | srra.Method) -> list[Check]:
+    import srra
+    from srra.storage import is_saved_solution
+    from validation.checks import check_solution
+    from validation.checks.invariants import check_by_bisection
+    from validation.planning.solving import solve_scenario
+    from validation.scenario import load_scenario
+
+    if is_saved_solution(subject):
+        if overrides:
+            raise srra.SrraError(f"{subject} is a solution, which --set cannot change. Drop it.")
+        solution = srra.load_solution(subject)
+    else:
+        solution = solve_scenario(load_scenario(subject, overrides), method=method)
+    return [*check_solution(solution), *check_by_bisection(solution)]
+
+
+def _report(checks: Iterable[Check], as_json: bool) -> bool:
+    records = []
+    for check in checks:
+        records.append({"name": check.name, "holds": check.holds, "faults": check.faults})
+        if not as_json:
+            mark, style = ("ok  ", "green") if check.holds else ("FAIL", "red")
+            say(f"{mark} {check.name}", style=style)
+            for line in "\n".join(check.faults[:10]).splitlines():
+                say(f"     {line}")
+    holds = all(record["holds"] for record in records)
+    if as_json:
+        print_json({"holds": holds, "checks": records})
+    return holds
+
+
+def _solver(name: str) -> str | srra.Method:
+    import srra
+    from srra.solvers import named_method
+
+    if ":" not in name:
+        return name if name == "auto" else named_method(name)
+    if not isinstance(method := _users_object(name), srra.Method):
+        raise srra.SrraError(f"{name} is not a solver. Wrap it: srra.Method(name, function).")
+    return method
+
+
+def _users_object(reference: str) -> Any:
+    """What `file.py:name` or `module:name` refers to."""
+    from srra import SrraError
+
+    place, _, name = reference.rpartition(":")
+    if not place:
+        raise SrraError(f"{reference} does not name code. Write it as {_CODE} or MODULE:NAME.")
+    is_file = place.endswith(".py")
+    sys.path.insert(0, str(Path(place).resolve().parent if is_file else Path.cwd()))
+    try:
+        names = runpy.run_path(place) if is_file else vars(importlib.import_module(place))
+    except Exception as error:  # The user's file may raise anything.
+        raise SrraError(f"{place}: cannot be loaded ({error!r}). Check that it runs.") from None
+    finally:
+        sys.path.pop(0)
+    if name not in names:
+        raise SrraError(f"{place}: defines no {name!r}. Check the name after the colon.")
+    return names[name]
