@@ -1,1 +1,1 @@
-"""The compiled part of the simulator. Only `compiler` and `lowering` import Numba."""
+"""The compiled part of the simulator. Only `compiler`, `linker` and `lowering` import Numba."""

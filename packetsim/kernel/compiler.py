@@ -17,12 +17,10 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import caching
-from numba.extending import register_jitable
 
 from packetsim import histogram
-from packetsim.kernel import language, loop, lowering
+from packetsim.kernel import language, linker, loop, lowering
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _lock = threading.Lock()
 
 
@@ -79,11 +77,10 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 def _compile() -> Any:
     for view, kind in language.VIEWERS:
         lowering.lower_viewer(view, kind)
-    for function in language.INLINED:
-        register_jitable(forceinline=True, **_OPTIONS)(function)
-    for function in language.OUT_OF_LINE:
-        register_jitable(**_OPTIONS)(function)
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(loop.execute)
+    program = linker.Program()
+    for function in language.INLINED + language.OUT_OF_LINE:
+        program.declare(function, inline=function in language.INLINED)
+    dispatcher = numba.njit(nogil=True)(loop.execute)
     with suppress(RuntimeError):  # no writable folder: compile in each process
         dispatcher._cache = _Cache(loop.execute)
     dispatcher.compile((numba.int64, numba.int64))

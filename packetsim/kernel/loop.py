@@ -45,8 +45,8 @@ def _advance(world: World) -> None:
             packet = following
 
 
-def execute(address: int, command: int) -> None:
-    world = _world_at(address)[0]
+@subroutine
+def _obey(world: World, command: int) -> None:
     if command == ADVANCE:
         _advance(world)
     elif command == READ_CLOCKS:
@@ -59,3 +59,7 @@ def execute(address: int, command: int) -> None:
         resume(world)
     elif command == ARM_ALL:
         arm_all(world)
+
+
+def execute(address: int, command: int) -> None:
+    _obey(_world_at(address)[0], command)
