@@ -101,6 +101,7 @@ class LinkMeasurements:
         slot_time: s of usable slots that the frame gives it on average, after rounding and guards.
         unfit_time: s of those slots left empty because the next packet did not fit.
         queue_area: packet-seconds of waiting.
+        full_time: s in which the queue had no room for a packet of mean size.
         energy: J, as power × busy time.
         waiting: packets in the queue at the end.
     """
@@ -121,6 +122,7 @@ class LinkMeasurements:
     slot_time: Floats
     unfit_time: Floats
     queue_area: Floats
+    full_time: Floats
     energy: Floats
     waiting: Integers
 

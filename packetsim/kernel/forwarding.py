@@ -1,18 +1,16 @@
 """What a node does with a packet: deliver it, or choose its next link."""
 
-import numpy as np
-
 from packetsim.histogram import BIN_COUNT, BIN_SHIFT, FIRST_BIN
 from packetsim.kernel.drops import drop
-from packetsim.kernel.language import bits_of, kernel, select, subroutine
+from packetsim.kernel.language import bits_of, kernel, select
 from packetsim.kernel.link import enqueue
 from packetsim.kernel.log import RECEIVED, log
 from packetsim.kernel.pools import give_back
 from packetsim.kernel.sessions import acknowledge_copy
+from packetsim.kernel.splitting import choose_by_credit, choose_by_tag
 from packetsim.kernel.state import (
     AT_DESTINATION,
     DEAD_END,
-    DRAW_BITS,
     HOP_LIMIT,
     INTACT,
     NO_ROUTE,
@@ -20,7 +18,6 @@ from packetsim.kernel.state import (
     Packet,
     World,
 )
-from packetsim.kernel.streams import MULTIPLIER, STEP
 
 
 @kernel
@@ -53,33 +50,6 @@ def _deliver(world: World, packet: Packet) -> None:
 
 
 @kernel
-def _choose_by_tag(world: World, first: int, packet: Packet) -> int:
-    packet.tag = packet.tag * MULTIPLIER + STEP
-    draw = np.int64(packet.tag >> (64 - DRAW_BITS))
-    # Few splits have over two ways, so one step without a branch nearly always ends the search.
-    choice = first + int(draw >= world.routes[first].threshold)
-    while draw >= world.routes[choice].threshold:
-        choice += 1
-    return choice
-
-
-@subroutine
-def _choose_by_credit(world: World, first: int, size: int) -> int:
-    """Smooth weighted round-robin, by bytes: every link earns its part, and the richest pays."""
-    richest, most, choice = first, -np.inf, first
-    while True:
-        route = world.routes[choice]
-        route.credit += route.ratio * size
-        if route.ratio > 0 and route.credit > most:
-            richest, most = choice, route.credit
-        if route.threshold >= 1 << DRAW_BITS:
-            break
-        choice += 1
-    world.routes[richest].credit -= size
-    return richest
-
-
-@kernel
 def forward(world: World, number: int) -> None:
     packet = world.packets[number]
     crossed = world.routes[packet.route]
@@ -94,9 +64,9 @@ def forward(world: World, number: int) -> None:
         drop(world, number, NO_ROUTE if crossed.onward == DEAD_END else HOP_LIMIT)
     else:
         if world.round_robin:
-            packet.route = _choose_by_credit(world, crossed.onward, packet.size)
+            packet.route = choose_by_credit(world, crossed.onward, crossed.choices, packet.size)
         else:
-            packet.route = _choose_by_tag(world, crossed.onward, packet)
+            packet.route = choose_by_tag(world, crossed.onward, crossed.choices, packet)
         packet.hops += 1
         route = world.routes[packet.route]
         route.arrived += 1

@@ -120,5 +120,16 @@ def bits_of(value: float) -> int:
     return int(np.float64(value).view(np.int64))
 
 
+def float_of(bits: int) -> float:
+    """The inverse of `bits_of`."""
+    return float(np.int64(bits).view(np.float64))
+
+
+@kernel
+def lesser(one: float, other: float) -> float:
+    """`min` in one instruction, as it need not care for NaN."""
+    return one if one < other else other
+
+
 def prefetch(record: Record) -> None:
     """Start loading a record into the cache."""

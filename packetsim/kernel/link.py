@@ -18,7 +18,7 @@ from packetsim.kernel.state import (
     World,
 )
 from packetsim.kernel.timers import set_timer
-from packetsim.kernel.transmitter import arm, dequeue, fall_idle, transmit
+from packetsim.kernel.transmitter import arm, dequeue, fall_idle, is_full, transmit
 from packetsim.kernel.window import (
     end_attempt,
     expire,
@@ -61,6 +61,9 @@ def enqueue(world: World, link: Link, number: int) -> None:
     link.waiting += 1
     link.room -= size
     link.queue_area -= world.now
+    if is_full(world, link) and not link.full:
+        link.full = 1
+        link.full_area -= world.now
     if link.sending == NONE:
         _send_next(world, link)
 

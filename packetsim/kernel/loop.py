@@ -2,7 +2,7 @@
 
 from packetsim.kernel.control import arm_all, read_clocks, resume, suspend, take_census
 from packetsim.kernel.forwarding import forward
-from packetsim.kernel.language import kernel, subroutine, viewer
+from packetsim.kernel.language import bits_of, kernel, subroutine, viewer
 from packetsim.kernel.link import end_transmission, handle_signal
 from packetsim.kernel.sessions import handle_session, submit
 from packetsim.kernel.source import generate
@@ -38,7 +38,7 @@ def _advance(world: World) -> None:
     """Run to the horizon or to the event limit, which is also how the kernel calls for Python."""
     while world.events < world.event_limit and world.tree[1] < world.horizon:
         world.events += 1
-        packet = _handle(world, world.tree[1] & (world.leaf_count - 1))
+        packet = _handle(world, bits_of(world.tree[1]) & world.number_mask)
         while packet != NONE:
             following = world.packets[packet].next
             forward(world, packet)

@@ -151,6 +151,11 @@ def _bits_of(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.bitcast(args[0], INT64)
 
 
+@_primitive(language.float_of, lambda bits: types.float64, types.int64)
+def _float_of(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.bitcast(args[0], ir.DoubleType())
+
+
 @_primitive(language.prefetch, lambda record: types.none, RecordType)
 def _prefetch(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     declared = ir.FunctionType(ir.VoidType(), [POINTER, INT32, INT32, INT32])

@@ -12,7 +12,9 @@ INTACT = -1
 BUFFER, CHANNEL, COLLISION, RETRIES, DOWN, NO_ROUTE, HOP_LIMIT, CAUSE_COUNT = range(8)
 
 AT_DESTINATION, DEAD_END = -1, -2  # values of Route.onward
-DRAW_BITS = 53  # Route.threshold is a probability times 2**DRAW_BITS
+WEIGHT_BITS = 32
+EVEN_WEIGHT = 1 << WEIGHT_BITS  # Route.weight of each entry of an even split
+NO_ALIAS = -1
 BUSY = -1  # Link.sending while a transfer, or the turn of its acknowledgement, is on the air
 ACK_TURN = -1  # Link.transfer during that turn
 
@@ -75,13 +77,14 @@ class Route(Record):
 
     link: Int32
     onward: Int32  # the first entry at the link's far end
-    threshold: int  # the ratios of the entries up to this one
+    choices: Int32  # the number of entries there
+    alias: Int32
+    weight: int
     arrived: int
     arrived_bytes: int
     carried: int
     carried_bytes: int
-    ratio: float
-    credit: float  # bytes owed to it by round-robin
+    credit: float  # weighted bytes that round-robin owes it
 
 
 class Slot(Record):
@@ -113,10 +116,11 @@ class Link(Record):
     delay: float
     loss: float
     loss_stream: UInt64
-    failures: Int32  # of the packet being sent
+    full: Int32  # whether a packet of mean size would be refused
     down: Int32
 
     # Loss
+    failures: int  # of the packet being sent
     log_survival_per_byte: float
     collision_at: float
     channel_losses: int
@@ -157,6 +161,7 @@ class Link(Record):
     arq_idle_time: float
 
     # Between slices
+    full_area: float  # sum of the times of ceasing to be full, less those of becoming so
     unsent_bytes: float
     busy_time_so_far: float
     arq_idle_time_so_far: float
@@ -223,11 +228,12 @@ class World(Record):
     now: float
     events: int
     event_limit: int
-    horizon: int  # the key at which the slice ends
+    horizon: float  # the key at which the slice ends
 
     # Timers: one for each flow, then each link, each link's signals, and each session
-    tree: Array[int]
-    leaf_count: int
+    tree: Array[float]
+    first_leaf: int
+    number_mask: int
     time_mask: int
     noise_mask: int
     noise: UInt64
@@ -237,6 +243,7 @@ class World(Record):
     links: Array[Link]
     link_count: int
     routes: Array[Route]  # first one for each flow, by which its packets come in
+    route_count: int
     slots: Array[Slot]
     rivals: Array[Int32]
     sessions: Array[Session]
@@ -253,6 +260,7 @@ class World(Record):
     # Settings
     header: int
     buffer: int
+    mean_size: int  # with the header
     hop_limit: int
     round_robin: int
     hashing: int

@@ -1,29 +1,31 @@
-"""The pending events: one timer for each source and link, in a tournament tree.
+"""The pending events: one timer for each source and link, in a four-way tournament tree.
 
-A timer's key is one integer: the leading bits of its time, some random bits, and its number.
+A timer's key is its time, with the last bits replaced by some random ones and by its number.
 So the tree needs only `min`, and events that tie take a random order. The exact time stays
-in the timer's owner.
+in the timer's owner. Node 1 is the root, and the children of node n are 4n to 4n + 3.
 """
 
 import numpy as np
 
-from packetsim.kernel.language import bits_of, kernel, select
+from packetsim.kernel.language import bits_of, float_of, kernel, lesser
 from packetsim.kernel.state import World
 from packetsim.kernel.streams import MULTIPLIER, STEP
 
 NOISE_BITS = 7
+LAST_KEY = 1e300  # infinity with bits set would be a NaN
 
 
 @kernel
 def set_timer(world: World, timer: int, due: float) -> None:
     world.noise = world.noise * MULTIPLIER + STEP
     noise = int(np.int64(world.noise >> 32)) & world.noise_mask
-    key = (bits_of(due) & world.time_mask) | (noise | timer)
+    key = float_of((bits_of(lesser(due, LAST_KEY)) & world.time_mask) | (noise | timer))
     tree = world.tree
-    node = world.leaf_count + timer
+    node = world.first_leaf + timer
     tree[node] = key
-    while node > 1:
-        rival = tree[node ^ 1]
-        key = select(rival < key, rival, key)
-        node >>= 1
+    while True:
+        key = lesser(key, lesser(tree[node ^ 1], lesser(tree[node ^ 2], tree[node ^ 3])))
+        node >>= 2
         tree[node] = key
+        if node == 1:
+            return

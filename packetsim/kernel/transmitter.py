@@ -67,6 +67,11 @@ def break_off(world: World, link: Link) -> None:
 
 
 @kernel
+def is_full(world: World, link: Link) -> bool:
+    return link.waiting >= world.buffer or link.room < world.mean_size
+
+
+@kernel
 def dequeue(world: World, link: Link) -> int:
     number = pop(world.packets, link.queue)
     prefetch(world.packets[link.queue.head])
@@ -74,5 +79,8 @@ def dequeue(world: World, link: Link) -> int:
     link.waiting -= 1
     link.room += packet.size + world.header
     link.queue_area += world.now
+    if link.full and not is_full(world, link):
+        link.full = 0
+        link.full_area += world.now
     log(world, DEQUEUED, packet, INTACT)
     return number

@@ -7,10 +7,10 @@ from typing import Any, get_args
 import numpy as np
 
 from packetsim.checks import PlanError
-from packetsim.kernel.language import allocate
+from packetsim.kernel.language import allocate, bits_of, float_of
 from packetsim.kernel.loop import ADVANCE, ARM_ALL
 from packetsim.kernel.state import NEVER, World
-from packetsim.kernel.timers import NOISE_BITS
+from packetsim.kernel.timers import LAST_KEY, NOISE_BITS
 
 POOLS = {"packets": "packet_pool", "transfers": "transfer_pool", "signals": "signal_pool"}
 EVENTS_PER_CALL = 2**18  # some hundredths of a second, after which Python sees Ctrl-C
@@ -85,13 +85,14 @@ class Engine:
         timers = world["flow_count"] * (1 + world["end_to_end"])
         timers += world["link_count"] * (1 + world["signalling"])
         number_bits = max(int(timers - 1).bit_length(), 1)
-        world["leaf_count"] = 1 << number_bits
+        world["first_leaf"] = leaves = 4 ** math.ceil(number_bits / 2)
+        world["number_mask"] = (1 << number_bits) - 1
         world["noise_mask"] = ((1 << NOISE_BITS) - 1) << number_bits
         world["time_mask"] = -1 << (number_bits + NOISE_BITS)
         # Keys then order events to 2**-10 of a packet time, and times hold them to 2**-22.
         reach = min(30, 52 - number_bits - NOISE_BITS - 10)
         self._span = 2.0 ** (math.floor(math.log2(shortest)) + reach)
-        self.allocate("tree", 2 << number_bits)
+        self.allocate("tree", 2 * leaves)
 
     def catch_up(self) -> None:
         """Bring the kernel's clock to the end of the slice."""
@@ -99,7 +100,7 @@ class Engine:
         self.world["now"] = self.now - self.epoch
 
     def arm_timers(self) -> None:
-        self["tree"][:] = np.float64(NEVER).view(np.int64)
+        self["tree"][:] = NEVER
         self.execute(ARM_ALL)
 
     def advance(self, until: float, event_limit: float) -> bool:
@@ -113,7 +114,7 @@ class Engine:
             if world["events"] >= event_limit:
                 return False
             if tree[1] >= self._key(self._span):
-                self._move_epoch(float((tree[1] & world["time_mask"]).view(np.float64)))
+                self._move_epoch(self._key(tree[1]))
                 self.arm_timers()
                 continue
             self._refill_pools()
@@ -130,8 +131,9 @@ class Engine:
             length, self.world["log_length"] = self.world["log_length"], 0
             self.on_log(self["log"][:length])
 
-    def _key(self, time: float) -> int:
-        return int(np.float64(max(time, 0.0)).view(np.int64) & self.world["time_mask"])
+    def _key(self, time: float) -> float:
+        """The least key of a timer that is due at `time`."""
+        return float_of(bits_of(min(max(time, 0.0), LAST_KEY)) & self.world["time_mask"])
 
     def _move_epoch(self, time: float) -> None:
         """By whole spans, as near to `time` as it goes; the subtractions are then exact."""
@@ -145,6 +147,7 @@ class Engine:
                 self[name][field] -= shift
         links = self["links"]
         links["queue_area"] += links["waiting"] * shift
+        links["full_area"] += links["full"] * shift
         self.align_frames()
 
     def align_frames(self) -> None:

@@ -105,6 +105,9 @@ def _links(engine: Engine, links: LinkTable, by_route: RouteMeasurements) -> Lin
     busy_time = links.spread(records["busy_time_so_far"])
     energy, allotted_time, slot_time = links.integrals(busy_time)
     still_waiting = records["waiting"] * (engine.now - engine.epoch)
+    full_time = records["full_area"] + records["full"] * (engine.now - engine.epoch)
+    if engine.world["buffer"] == 0:  # then only an idle link takes a packet
+        full_time = records["busy_time_so_far"]
     summed = ("arrived", "arrived_bits", "carried", "carried_bits")
     counted = ("attempts", "channel_losses", "collisions", "discarded", "unfit_time")
     return LinkMeasurements(
@@ -115,6 +118,7 @@ def _links(engine: Engine, links: LinkTable, by_route: RouteMeasurements) -> Lin
         allotted_time=allotted_time,
         slot_time=slot_time,
         queue_area=links.spread((records["queue_area"] + still_waiting).clip(0)),
+        full_time=links.spread(full_time.clip(0)),
         energy=energy,
         waiting=links.spread(records["waiting"].astype(np.int64)),
         **{name: over_tables(getattr(by_route, name)) for name in summed},

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from packetsim.checks import Integers
-from packetsim.kernel.state import AT_DESTINATION, CAUSE_COUNT, DEAD_END, DRAW_BITS
+from packetsim.checks import Floats, Integers
+from packetsim.kernel.state import AT_DESTINATION, CAUSE_COUNT, DEAD_END, EVEN_WEIGHT, NO_ALIAS
 from packetsim.network import Routes
 from packetsim.plan import Plan
 from packetsim.runtime.engine import Engine
-from packetsim.runtime.frames import sums_before
 
 
 class RouteTable:
@@ -37,11 +36,10 @@ class RouteTable:
             self._add(routes.table[fresh], routes.link[fresh])
         known = self.table * link_count + self.link
         order = np.argsort(known)
-        records = self._engine["routes"]
-        records["link"][self.record] = link_record[self.link]
-        records["ratio"] = 0.0
-        records["ratio"][self.record[order[np.searchsorted(known[order], wanted)]]] = routes.ratio
-        self._connect()
+        ratio = np.zeros(known.size)
+        ratio[order[np.searchsorted(known[order], wanted)]] = routes.ratio
+        self._engine["routes"]["link"][self.record] = link_record[self.link]
+        self._connect(ratio)
 
     def _junctions(self) -> Integers:
         topology = self._plan._topology
@@ -62,28 +60,21 @@ class RouteTable:
         if moved.size:
             engine["packets"]["route"] = moved[engine["packets"]["route"]]
 
-    def _connect(self) -> None:
-        """Turn ratios into thresholds, and point each entry at those of its far end."""
+    def _connect(self, ratio: Floats) -> None:
+        """Turn the entries' ratios into weights, and point each at the entries of its far end."""
         topology, sources = self._plan._topology, self._plan.sources
-        order = np.argsort(self.record)
-        junction = self._junctions()[order]
-        entries = self._engine["routes"][len(sources) :]
+        records, order = self._engine["routes"], np.argsort(self.record)
+        junction, ratio = self._junctions()[order], ratio[order]
         first = np.searchsorted(junction, junction)
-        total = np.bincount(first, entries["ratio"], first.size)[first]
-        entries["ratio"] = ratio = entries["ratio"] / np.where(total > 0, total, 1.0)
-        last = np.full(first.size, -1)
-        np.maximum.at(last, first[ratio > 0], np.flatnonzero(ratio > 0))
-        below_one = np.minimum(sums_before(ratio, junction) + ratio, 1 - 2.0**-DRAW_BITS)
-        closed = np.arange(first.size) >= last[first]
-        entries["threshold"] = np.where(closed, 1.0, below_one) * 2.0**DRAW_BITS
+        mean = np.bincount(first, ratio)[first] / np.bincount(first)[first]
+        records["weight"][len(sources) :] = np.rint(EVEN_WEIGHT * ratio / np.where(mean, mean, 1))
+        records["alias"] = NO_ALIAS
 
         table = np.concatenate([sources.table, self.table[order]])
         node = np.concatenate([topology.origin, topology.head[self.link[order]]])
         reached = topology.junction(table, node)
-        onward = np.where(
-            np.isin(reached, junction[total > 0]),
-            len(sources) + np.searchsorted(junction, reached),
-            DEAD_END,
-        )
-        arrived = node == topology.destination[table]
-        self._engine["routes"]["onward"] = np.where(arrived, AT_DESTINATION, onward)
+        first = np.searchsorted(junction, reached)
+        onward = np.where(np.isin(reached, junction[mean > 0]), len(sources) + first, DEAD_END)
+        records["onward"] = np.where(node == topology.destination[table], AT_DESTINATION, onward)
+        records["choices"] = np.searchsorted(junction, reached, "right") - first
+        self._engine.world["route_count"] = len(records)

@@ -22,6 +22,7 @@ def load_settings(engine: Engine, plan: Plan) -> None:
     settings: dict[str, float] = {
         "header": plan.header,
         "buffer": limit(plan.buffer),
+        "mean_size": round(plan.mean_size) + plan.header,
         "hop_limit": plan.hop_limit or min(max(64, 4 * len(plan._topology.nodes)), LARGEST_COUNT),
         "round_robin": plan.forwarding == "round-robin",
         "hashing": plan.forwarding == "hash",

@@ -41,6 +41,7 @@ def test_mm1k_loss(load, buffer):
     truth = (1 - load) * load**places / (1 - load ** (places + 1))
     windows = batches(chain(load, sizes=ExponentialSize(1000), buffer=buffer), 2e6)
     assert_covers([w.flows.drops["buffer"] / w.flows.generated for w in windows], truth, 0.04)
+    assert_covers([w.links.full_time / w.duration for w in windows], truth, 0.04)
 
 
 @pytest.mark.parametrize(("users", "load"), [(4, 0.5), (10, 0.8)])
