@@ -37,7 +37,7 @@ def gaps_of(arrivals, folder):
     [Poisson(), Constant(), OnOff(), OnOff(burst=3, duty=0.1, shape=2.5), OnOff(duty=1.0)],
 )
 def test_each_process_keeps_its_rate(arrivals):
-    windows = batches(chain(0.5, arrivals=arrivals), 2e6)
+    windows = batches(chain(0.5, arrivals=arrivals), 5e6)
     assert_covers([w.flows.offered for w in windows], 0.5 * RATE, 0.01)
 
 
