@@ -1,6 +1,7 @@
 """Running a plan, a slice of time after another."""
 
 import math
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -45,7 +46,7 @@ class _Conditions:
 class Simulation:
     """One run of a plan, from empty queues. How the run is sliced does not change it.
 
-    Simulations in different threads run in parallel; each belongs to one thread at a time.
+    Simulations in different threads run in parallel. A simulation cannot be copied or pickled.
 
     Args:
         seed, replication: together they choose the random streams. Each source and link has
@@ -63,6 +64,7 @@ class Simulation:
         pcap: FilePath | None = None,
     ) -> None:
         self.plan = plan
+        self._lock = threading.Lock()  # arrays must not move while the kernel runs without the GIL
         run = whole("seed", seed, -(2**256), 2**256), whole("replication", replication, 0, 2**256)
         self._engine = engine = Engine(plan.memory_limit)
         engine.world["logging"] = bool(event_log or pcap)
@@ -96,14 +98,16 @@ class Simulation:
 
     def run(self, duration: float, *, max_events: int | None = None) -> bool:
         """Simulate `duration` s more. False if `max_events` more events ended it sooner."""
-        until = self.now + number("duration", duration)
+        duration = number("duration", duration)
         allowed = math.inf if max_events is None else whole("max_events", max_events, 0, 2**62)
-        return self._engine.advance(until, self.events + allowed)
+        with self._lock:
+            return self._engine.advance(self.now + duration, self.events + allowed)
 
     def snapshot(self, *, detail: bool = True) -> Measurements:
         """Everything from time 0 to now. Without `detail`: no histograms or in-flight counts."""
         table_count = len(self.plan.routes.destination)
-        return read(self._engine, self._links, self._routes, table_count, detail)
+        with self._lock:
+            return read(self._engine, self._links, self._routes, table_count, detail)
 
     def series(self, duration: float, intervals: int = 100) -> TimeSeries:
         """Simulate `duration` s more, and measure each of its equal `intervals`."""
@@ -173,7 +177,8 @@ class Simulation:
             changes["nodes_down"] = topology.numbers(names("nodes_down", nodes_down))
         new = replace(old, **changes)
         topology.check_shares(new.links, new.tdma)
-        self._impose(new, new_routes=routes is not None)
+        with self._lock:
+            self._impose(new, new_routes=routes is not None)
 
     def close(self) -> None:
         """Close the trace files. The simulation can run on without them."""
@@ -194,18 +199,19 @@ class Simulation:
         down = np.isin(topology.tail, new.nodes_down) | np.isin(topology.head, new.nodes_down)
         down[new.links_down] = True
 
-        engine.catch_up()
-        engine.execute(SUSPEND)
-        if new_routes:
-            links.use(new.routes.link)
-            self._routes.set_routes(new.routes, links.record)
-        links.set_state(new.links, frames, down)
-        engine.restart(links.shortest)
-        engine.catch_up()  # a link may have become so fast that the epoch has to move again
-        self._flows.set_rates(new.source_rate)
-        engine.execute(RESUME)
-        engine.arm_timers()
-        self._conditions = new
+        with engine.rearranging():
+            engine.catch_up()
+            engine.execute(SUSPEND)
+            if new_routes:
+                links.use(new.routes.link)
+                self._routes.set_routes(new.routes, links.record)
+            links.set_state(new.links, frames, down)
+            engine.restart(links.shortest)
+            engine.catch_up()  # again, as a faster link shortens the span
+            self._flows.set_rates(new.source_rate)
+            engine.execute(RESUME)
+            engine.arm_timers()
+            self._conditions = new
         engine.flush_log()
 
 

@@ -1,7 +1,8 @@
 """The kernel's memory and clock."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, get_args
 
 import numpy as np
@@ -46,6 +47,7 @@ class Engine:
         self._arrays: dict[str, Any] = {}
         self._memory_limit = memory_limit
         self._span = math.inf
+        self._torn = False
         self.world = self._root[0]
         self.epoch = 0.0
         self.now = 0.0
@@ -67,6 +69,18 @@ class Engine:
 
     def load(self, name: str, values: Any) -> None:
         self.allocate(name, len(values))[:] = values
+
+    @contextmanager
+    def rearranging(self) -> Iterator[None]:
+        """For work that must not stop half-way: the kernel trusts its memory blindly."""
+        self.check_whole()
+        self._torn = True
+        yield
+        self._torn = False
+
+    def check_whole(self) -> None:
+        if self._torn:
+            raise PlanError("This simulation was interrupted while it changed; start a new one.")
 
     def execute(self, command: int) -> None:
         self._execute(self._address, command)
@@ -105,6 +119,7 @@ class Engine:
 
     def advance(self, until: float, event_limit: float) -> bool:
         """Run to the time `until`. False if the count of events reached `event_limit` first."""
+        self.check_whole()
         world, tree = self.world, self["tree"]
         while True:
             end = until - self.epoch
@@ -114,8 +129,9 @@ class Engine:
             if world["events"] >= event_limit:
                 return False
             if tree[1] >= self._key(self._span):
-                self._move_epoch(self._key(tree[1]))
-                self.arm_timers()
+                with self.rearranging():
+                    self._move_epoch(self._key(tree[1]))
+                    self.arm_timers()
                 continue
             self._refill_pools()
             world["horizon"] = self._key(min(end, self._span))
@@ -157,21 +173,26 @@ class Engine:
 
     def _refill_pools(self) -> None:
         """Keep enough in reserve for any one event, which can start a packet on every link."""
-        margin = int(self.world["link_count"]) + 16
+        margin = 2 ** int(self.world["link_count"] + 16).bit_length()
         for name, pool_name in POOLS.items():
             pool, size = self.world[pool_name], len(self[name])
             if pool["low"] or size - pool["reserve"] < margin:
-                self._grow(name, size + size // 2 + 2 * margin)
-                pool["reserve"], pool["low"] = len(self[name]) - margin, 0
+                size += 2 * margin + (size // 2 if pool["low"] else 0)
+                self._check_room(size)
+                with self.rearranging():
+                    self._grow(name, size)
+                    pool["reserve"], pool["low"] = size - margin, 0
 
-    def _grow(self, name: str, size: int) -> None:
-        old_size = len(self[name])
+    def _check_room(self, size: int) -> None:
         held = sum(self[pool].nbytes for pool in POOLS)
         if held > self._memory_limit or size >= 2**31:
             raise PlanError(
                 f"At {self.now:.6g} s the packets in flight fill the memory limit of "
                 f"{self._memory_limit / 2**30:.3g} GiB. Make buffers, windows or timeouts smaller."
             )
+
+    def _grow(self, name: str, size: int) -> None:
+        old_size = len(self[name])
         self.allocate(name, size, keep=True)["next"][old_size:] = np.arange(old_size, size) + 1
         self.world["transfer_count"] = len(self["transfers"])
         if self.world["logging"] and name == "packets":

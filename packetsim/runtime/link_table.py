@@ -59,7 +59,7 @@ class LinkTable:
 
     def use(self, links: Integers) -> None:
         """Give a record to each of these links that has none."""
-        fresh = np.setdiff1d(links, self.used)
+        fresh = np.unique(links[self.record[links] < 0])
         if fresh.size == 0:
             return
         numbers = self.used.size + np.arange(fresh.size)

@@ -24,6 +24,7 @@ def read(
     engine: Engine, links: LinkTable, routes: RouteTable, table_count: int, detail: bool
 ) -> Measurements:
     """Everything from time 0 to now."""
+    engine.check_whole()
     engine.execute_now(READ_CLOCKS)
     if detail:
         engine.allocate("flow_census", len(engine["flows"]))

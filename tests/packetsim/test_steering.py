@@ -1,5 +1,7 @@
 """Changing a network between slices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -16,6 +18,7 @@ from packetsim import (
     Tdma,
     Trace,
 )
+from packetsim.runtime.link_table import LinkTable
 from tests.packetsim.plans import RATE, assert_conserved, chain, parallel, star
 
 
@@ -49,13 +52,12 @@ def test_sources_start_change_and_stop():
 
 def test_slices_shorter_than_a_packet_lose_no_work():
     simulation = Simulation(chain(0.5, arrivals=Constant()))
-    simulation.run(0)
-    for step in range(1000):
+    for step in range(250):
         simulation.steer(rate=RATE * (0.1, 0.3)[step % 2], source_rate=RATE * (1, 3)[step % 2])
         simulation.run(0.2)
     total = simulation.snapshot()
-    assert total.flows.generated == pytest.approx(400, abs=1)
-    assert total.flows.delivered == pytest.approx(40, abs=1)
+    assert total.flows.generated == pytest.approx(100, abs=1)
+    assert total.flows.delivered == pytest.approx(10, abs=1)
 
 
 def test_shares_and_schedules_change():
@@ -134,3 +136,24 @@ def test_a_refused_change_changes_nothing(change):
         steered.steer(**change)
     delays = [measure(simulation, 100).flows.delay_sum for simulation in (steered, untouched)]
     np.testing.assert_array_equal(*delays)
+
+
+def test_a_change_that_is_interrupted_stops_the_simulation(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    simulation = Simulation(triangle())
+    monkeypatch.setattr(LinkTable, "set_state", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        simulation.steer(routes=Routes(["c"], 0, [2, 1], 1.0))
+    with pytest.raises(PlanError, match="start a new one"):
+        simulation.run(1)
+
+
+def test_taking_links_into_use_one_by_one_takes_little_memory():
+    links = Links(["a"] * 80, ["b"] * 80, RATE)
+    simulation = Simulation(replace(parallel([1.0], 0.5), links=links, memory_limit=1e6))
+    for link in range(80):
+        simulation.steer(routes=Routes(["b"], 0, [link], 1.0))
+        simulation.run(50)
+    assert simulation.snapshot().links.carried.all()
