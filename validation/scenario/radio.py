@@ -8,6 +8,7 @@ from pydantic import ValidationInfo, field_validator, model_validator
 from validation.errors import quoted, suggestion
 from validation.formats import units
 from validation.scenario.section import (
+    FileName,
     Fraction,
     Frequency,
     NodeName,
@@ -51,6 +52,21 @@ class RadioSection(Section):
     allocation: Literal["optimal", "uniform"] = "optimal"
     plan_for_loss: bool = True
     interference: str = "none"
+    conflicts: FileName | None = None
+    plan_for_interference: bool = True
+
+    @property
+    def interference_rule(self) -> str:
+        return self.interference if self.interference in INTERFERENCE_MODELS else "none"
+
+    @property
+    def conflicts_file(self) -> str | None:
+        """The user's list of conflicting links, under whichever key names it."""
+        return self.conflicts if self.interference in INTERFERENCE_MODELS else self.interference
+
+    @property
+    def interferes(self) -> bool:
+        return self.interference != "none" or self.conflicts is not None
 
     @field_validator("interference")
     @classmethod
@@ -73,10 +89,12 @@ class RadioSection(Section):
                 "Give each link a fixed band, or each node a band to split, but not both.",
                 "link_bandwidth",
             )
-        if self.interference != "none" and self.access != "tdma":
+        if self.conflicts and self.conflicts != self.conflicts_file:
+            raise refuse("radio.interference names a file too", "Name one file.", "conflicts")
+        if self.interferes and self.access != "tdma":
             raise refuse(
                 f"interference is modelled under TDMA only, but access is {self.access!r}",
                 'Set radio.access = "tdma".',
-                "interference",
+                "conflicts" if self.conflicts else "interference",
             )
         return self

@@ -98,6 +98,30 @@ def test_uniform_allocation_wastes_time_on_an_idle_link(tmp_path):
     assert megabits(uniform) == [0.5]
 
 
+CONFLICT = "source,target,other_source,other_target\na,b,c,d\n"
+
+
+@pytest.mark.parametrize(
+    ("setting", "rate"),
+    [
+        ("radio.interference=none", 1),
+        ("radio.interference=Half Duplex", 1 / 2),
+        ("radio.interference=two-hop", 1 / 3),
+        ("radio.interference=conflicts.csv", 1 / 2),
+        ("radio.conflicts=conflicts.csv", 1 / 2),
+    ],
+)
+def test_interference_slows_a_chain(setting, rate, tmp_path):
+    tables = {"links": "from,to,capacity\na,b,1e6\nb,c,1e6\nc,d,1e6\n", "demands": "from,to\na,d\n"}
+    settings = ("radio.access=tdma", setting)
+    aware = inputs_of(tmp_path, *settings, conflicts=CONFLICT, **tables)
+    assert megabits(aware) == [rate]
+    blind = inputs_of(tmp_path, *settings, "radio.plan_for_interference=false", **tables)
+    assert megabits(blind) == [1]
+    np.testing.assert_equal(blind.conflicting_links(), aware.conflicting_links())
+    assert (blind.conflicting_links() is None) == (rate == 1)
+
+
 @pytest.mark.parametrize(
     "nodes",
     [
@@ -166,6 +190,12 @@ def test_repetita_demands_count_positions_even_if_labels_are_numbers(tmp_path):
         ((), {"links": FORK}, "the links have gains"),
         (("radio.access=fdma",), {}, "no gain"),
         (FIXED_BANDS, {"links": FORK}, "fdma needs each node's power"),
+        (("radio.interference=two-hop",), {}, "under TDMA only"),
+        (
+            ("radio.access=tdma", "radio.conflicts=c.csv"),
+            {"c": CONFLICT.replace("c,d", "c,a")},
+            "c.csv, line 2: there is no link c -> a",
+        ),
         (("traffic.demands=",), {}, "no traffic is given"),
         (("traffic.generate=all-pairs",), {}, "network.undirected"),
         (("traffic.generate=gateway", "traffic.gateway=z"), {}, "--set traffic.gateway: the node"),

@@ -1,9 +1,12 @@
 """A scenario's channel: the access scheme, with its node budgets and shared budgets."""
 
 import math
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from srra import ScheduledTDMA
 from srra.arrays import Floats, Ints
 from srra.budgets import Budget
 from srra.channels import FDMA, TDMA, Channel, FixedBandFDMA, Wired
@@ -12,6 +15,7 @@ from srra.network import Network
 from validation.errors import InputError, quoted, suggestion
 from validation.formats.source import Notes
 from validation.formats.topology import Topology
+from validation.scenario.assembly.conflicts import read_conflicts
 from validation.scenario.assembly.network import link_values
 from validation.scenario.assembly.traffic import find_node
 from validation.scenario.model import Scenario
@@ -23,93 +27,106 @@ _MEGAWATT = 1e6
 def build_channel(
     scenario: Scenario, topology: Topology, network: Network, notes: Notes
 ) -> Channel:
-    """The channel with all its resources free, planning with each link's delivery ratio."""
-    radio = scenario.radio
-    shared = _shared_budgets(scenario, topology, network)
-    if radio.access == "wired":
-        _note_unused(scenario, notes, "power bandwidth link_bandwidth total_bandwidth budgets")
-        if topology.wireless and "access" not in radio.model_fields_set:
-            notes.assumed.append(
-                'links are wired, so all can send at once (radio.access = "tdma" takes turns)'
-            )
-        return Wired(network)
+    """The radios as they are, with all resources free and each link's delivery ratio."""
+    parts = _Parts(scenario, topology, network, _shared_budgets(scenario, topology, network), notes)
+    return {"wired": _wired, "fdma": _fdma, "tdma": _tdma}[scenario.radio.access](parts)
 
-    def budget(name: str, default: float | None) -> Floats:
-        return _node_budget(scenario, topology, network, name, default, shared, notes)
 
-    if radio.interference != "none":
-        raise scenario.error(
-            "radio.interference", "this release has no model of interference", 'Set it to "none".'
+@dataclass(frozen=True)
+class _Parts:
+    """What a channel is made from."""
+
+    scenario: Scenario
+    topology: Topology
+    network: Network
+    shared: list[Budget]
+    notes: Notes
+
+    def note_unused(self, *keys: str) -> None:
+        radio = self.scenario.radio
+        if unused := [f"radio.{key}" for key in keys if key in radio.model_fields_set]:
+            self.notes.left_out.append(f"{', '.join(unused)}, of no use to these links")
+
+    def node_budget(self, name: str, default: float | None) -> Floats:
+        """Each node's own budget, or else the default, or else no limit but a shared one."""
+        nodes, senders = self.topology.nodes, self.network.source
+        stated = nodes.values.get(name, np.full(len(nodes.names), np.nan))
+        if default is None and any(budget.resource == name for budget in self.shared):
+            default = math.inf
+        lacking = senders[np.isnan(stated[senders])]
+        if default is None and len(lacking):
+            cause = f"{self.scenario.radio.access} needs each node's {name}"
+            mend = f'Set it, as in --set radio.{name}="{_EXAMPLES[name]}".'
+            if name not in nodes.values:
+                raise self.scenario.error("radio.access", cause, mend)
+            cause += f", and {quoted(nodes.names[lacking[0]])} has none"
+            place = nodes.places[lacking[0]] if nodes.places else None
+            raise InputError(cause, mend, file=nodes.file, place=place)
+        values = np.where(np.isnan(stated), default or 0.0, stated)
+        if name == "power" and _MEGAWATT <= values.max() < math.inf:
+            megawatts = values.max() / _MEGAWATT
+            self.notes.assumed.append(f"a node has {megawatts:g} megawatts; milliwatts are mW")
+        return values
+
+    def check_shared(self, *allocated: str) -> None:
+        for number, budget in enumerate(self.shared):
+            if budget.resource not in allocated:
+                listed = number < len(self.scenario.radio.budgets)
+                raise self.scenario.error(
+                    f"radio.budgets.{number}.resource" if listed else "radio.total_bandwidth",
+                    f"these links allocate {' and '.join(allocated)}, not {budget.resource}",
+                    "Remove the budget. Only FDMA without radio.link_bandwidth splits a band.",
+                )
+
+
+def _wired(parts: _Parts) -> Channel:
+    parts.note_unused(
+        "power", "bandwidth", "link_bandwidth", "total_bandwidth", "airtime", "budgets"
+    )
+    if parts.topology.wireless and "access" not in parts.scenario.radio.model_fields_set:
+        parts.notes.assumed.append(
+            'links are wired, so all can send at once (radio.access = "tdma" takes turns)'
         )
-    if radio.access == "tdma":
-        airtime = budget("airtime", radio.airtime)
-        _check_resources(scenario, shared, ["time_share"])
-        if network.capacity is None:
-            band = radio.link_bandwidth if radio.bandwidth is None else radio.bandwidth
-            power, bandwidth = budget("power", radio.power), budget("bandwidth", band)
-            return TDMA(network, power=power, bandwidth=bandwidth, airtime=airtime, shared=shared)
-        _note_unused(scenario, notes, "bandwidth link_bandwidth")
-        metered = radio.power is not None or "power" in topology.nodes.values
-        sending = budget("power", radio.power) if metered else None
-        return TDMA(network, power=sending, airtime=airtime, shared=shared)
+    return Wired(parts.network)
 
-    _note_unused(scenario, notes, "airtime")
-    power = budget("power", radio.power)
+
+def _fdma(parts: _Parts) -> Channel:
+    radio, topology, network = parts.scenario.radio, parts.topology, parts.network
+    parts.note_unused("airtime")
+    power = parts.node_budget("power", radio.power)
     split = radio.bandwidth is not None or radio.total_bandwidth is not None
-    if radio.link_bandwidth is not None or (
-        "link_bandwidth" in topology.links.values and not split
-    ):
-        _check_resources(scenario, shared, ["power"])
-        bands = link_values(topology, "link_bandwidth", radio.link_bandwidth, notes)
-        return FixedBandFDMA(network, power=power, link_bandwidth=bands, shared=shared)
-    _check_resources(scenario, shared, ["power", "bandwidth"])
-    return FDMA(network, power=power, bandwidth=budget("bandwidth", radio.bandwidth), shared=shared)
+    own_bands = "link_bandwidth" in topology.links.values
+    if radio.link_bandwidth is not None or (own_bands and not split):
+        parts.check_shared("power")
+        bands = link_values(topology, "link_bandwidth", radio.link_bandwidth, parts.notes)
+        return FixedBandFDMA(network, power=power, link_bandwidth=bands, shared=parts.shared)
+    if own_bands:
+        parts.notes.left_out.append("the links' own bands, as there is a band to split")
+    parts.check_shared("power", "bandwidth")
+    bandwidth = parts.node_budget("bandwidth", radio.bandwidth)
+    return FDMA(network, power=power, bandwidth=bandwidth, shared=parts.shared)
 
 
-def _note_unused(scenario: Scenario, notes: Notes, keys: str) -> None:
-    radio = scenario.radio
-    if unused := [f"radio.{key}" for key in keys.split() if key in radio.model_fields_set]:
-        notes.left_out.append(f"{', '.join(unused)}: of no use to these {radio.access} links")
-
-
-def _node_budget(
-    scenario: Scenario,
-    topology: Topology,
-    network: Network,
-    name: str,
-    default: float | None,
-    shared: list[Budget],
-    notes: Notes,
-) -> Floats:
-    """Each node's own budget, or else the default, or else no limit but a shared one."""
-    nodes = topology.nodes
-    stated = nodes.values.get(name, np.full(network.node_count, np.nan))
-    if default is None and any(budget.resource == name for budget in shared):
-        default = math.inf
-    lacking = network.source[np.isnan(stated[network.source])]
-    if default is None and len(lacking):
-        cause = f"{scenario.radio.access} needs each node's {name}"
-        mend = f'Set it, as in --set radio.{name}="{_EXAMPLES[name]}".'
-        if name not in nodes.values:
-            raise scenario.error("radio.access", cause, mend)
-        cause += f", and {quoted(nodes.names[lacking[0]])} has none"
-        place = nodes.places[lacking[0]] if nodes.places else None
-        raise InputError(cause, mend, file=nodes.file, place=place)
-    values = np.where(np.isnan(stated), default or 0.0, stated)
-    if name == "power" and _MEGAWATT <= values.max() < math.inf:
-        notes.assumed.append(f"a node has {values.max() / _MEGAWATT:g} megawatts; milli is mW")
-    return values
-
-
-def _check_resources(scenario: Scenario, shared: list[Budget], allocated: list[str]) -> None:
-    for number, budget in enumerate(shared):
-        if budget.resource not in allocated:
-            listed = number < len(scenario.radio.budgets)
-            raise scenario.error(
-                f"radio.budgets.{number}.resource" if listed else "radio.total_bandwidth",
-                f"this channel does not allocate {budget.resource}, only {' and '.join(allocated)}",
-                "Remove the budget. Bandwidth is allocated by FDMA without radio.link_bandwidth.",
-            )
+def _tdma(parts: _Parts) -> Channel:
+    scenario, radio, network = parts.scenario, parts.scenario.radio, parts.network
+    parts.check_shared("time_share")
+    radios: dict[str, Any] = {"airtime": parts.node_budget("airtime", radio.airtime)}
+    shannon = network.capacity is None
+    if shannon or radio.power is not None or "power" in parts.topology.nodes.values:
+        radios["power"] = parts.node_budget("power", radio.power)
+    band = radio.link_bandwidth if radio.bandwidth is None else radio.bandwidth
+    if shannon or scenario.objective.kind == "min-bandwidth":
+        radios["bandwidth"] = parts.node_budget("bandwidth", band)
+    else:
+        parts.note_unused("bandwidth", "link_bandwidth")
+    if not radio.interferes:
+        return TDMA(network, shared=parts.shared, **radios)
+    if radio.conflicts_file:
+        source = scenario.open(radio.conflicts_file, parts.notes)
+        radios["conflicts"] = read_conflicts(source, parts.topology.nodes, network)
+    return ScheduledTDMA(
+        network, interference=radio.interference_rule, shared=parts.shared, **radios
+    )
 
 
 def _shared_budgets(scenario: Scenario, topology: Topology, network: Network) -> list[Budget]:

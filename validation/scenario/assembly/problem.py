@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import srra
+from srra.arrays import Ints
 from validation.formats.source import Notes
 from validation.formats.topology import Topology
 from validation.scenario.assembly.channel import build_channel
@@ -20,7 +21,8 @@ from validation.scenario.model import Scenario
 class Inputs:
     """A scenario with its files read.
 
-    `channel` has all its resources free. `notes` says what was assumed or left out.
+    `channel` is what the optimiser plans with, with all its resources free; `interfering` is the
+    radios as packets meet them, where they interfere. `notes` says what was assumed or left out.
     """
 
     scenario: Scenario
@@ -28,10 +30,15 @@ class Inputs:
     channel: srra.Channel
     demands: srra.Demands
     notes: Notes
+    interfering: srra.ScheduledTDMA | None = None
 
     @property
     def network(self) -> srra.Network:
         return self.channel.network
+
+    def conflicting_links(self, *, among: ArrayLike | None = None) -> Ints | None:
+        """The pairs of links that collide, whether or not the plan heeds them; None if none can."""
+        return self.interfering.conflicting_links(among=among) if self.interfering else None
 
     def problem(self, *, efficiency: ArrayLike | None = None) -> srra.Problem:
         """The problem, planned with each link's `efficiency`: its goodput per bit sent.
@@ -84,7 +91,10 @@ def complete_inputs(scenario: Scenario, topology: Topology, notes: Notes) -> Inp
     channel = build_channel(scenario, topology, network, notes)
     listing = read_demand_list(scenario, topology, network, notes)
     demands = build_demands(scenario, listing, topology.nodes, network, notes)
-    return Inputs(scenario, topology, channel, demands, notes)
+    if not isinstance(channel, srra.ScheduledTDMA):
+        return Inputs(scenario, topology, channel, demands, notes)
+    planned = channel if scenario.radio.plan_for_interference else channel.without_interference()
+    return Inputs(scenario, topology, planned, demands, notes, interfering=channel)
 
 
 def build_problem(scenario: Scenario, *, efficiency: ArrayLike | None = None) -> srra.Problem:
