@@ -74,7 +74,7 @@ class _Search:
 
     def _proves_infeasible(self) -> bool:
         """Whether the required rates pay more for their paths than all capacity is worth."""
-        problem, (primal, _, multipliers) = self.problem, self._path.iterate
+        problem, (primal, _, multipliers, _) = self.problem, self._path.iterate
         if problem.objective.may_overload or not problem.required_rates.any():
             return False
         if not np.isfinite(multipliers).all():

@@ -55,7 +55,7 @@ class Path:
         change -= (forward * dearer) ** 0.5 * affine.primal * affine.dual
         change[:barriers] += target
         imbalance = system.imbalance - mu * self._toll
-        residual = system.residual + forward * system.curvature_loss(affine)
+        residual = system.residual
         step = system.step(change, imbalance, residual)
         for _ in range(_CENTRINGS):
             if min(step.lengths()) > _LONG_ENOUGH:
@@ -78,16 +78,20 @@ class Path:
         dual = np.append(mu * self._weight / primal[:barriers], marginal)
         prices = np.zeros(program.rows.count + 1)
         prices[program.draft.link_rows] = dual[program.draft.slack]
-        return Iterate(primal, dual, prices), mu
+        return Iterate(primal, dual, prices, program.first_tangents()), mu
 
     def _take(self, step: Step, mu: float) -> None:
-        (primal, dual, prices), (forward, dearer) = self.iterate, step.lengths(_TO_BOUNDARY)
+        primal, dual, prices, tangents = self.iterate
+        forward, dearer = step.lengths(_TO_BOUNDARY)
         self.length = min(forward, dearer)
+        if tangents:
+            resources = self.program.resources
+            tangents = tangents.moved(primal[resources], step.primal[resources], dearer)
         moved = primal + forward * step.primal, dual + dearer * step.dual
-        self._arrive(Iterate(*moved, prices + dearer * step.prices), mu)
+        self._arrive(Iterate(*moved, prices + dearer * step.prices, tangents), mu)
 
     def _arrive(self, iterate: Iterate, mu: float) -> None:
-        program, barriers, (primal, dual, prices) = self.program, self.program.barriers, iterate
+        program, barriers, (primal, dual, prices, _) = self.program, self.program.barriers, iterate
         self.iterate = iterate
         self._system = system = NewtonSystem(program, iterate)
         self._complementarity = system.products[:barriers].sum()
@@ -95,6 +99,7 @@ class Path:
         self._residuals_worth = max(
             np.abs(prices) @ np.abs(system.residual),
             np.abs(system.imbalance - mu * self._toll) @ primal[: program.column_count],
+            system.overpromised,
             system.products[barriers:] @ self._mismatch**2,
         )
         self.gap = max(self._complementarity, self._residuals_worth) / program.gap_unit(primal)
@@ -127,6 +132,6 @@ class Path:
         return centring
 
     def _products_after(self, step: Step, forward: float, dearer: float) -> Floats:
-        primal, dual, _ = self.iterate
+        primal, dual, *_ = self.iterate
         products = (primal + forward * step.primal) * (dual + dearer * step.dual)
         return products[: self.program.barriers]

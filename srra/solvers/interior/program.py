@@ -17,11 +17,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srra.arrays import Floats, Ints, sum_by
+from srra.channels import FDMA
 from srra.point import Candidate, Point
 from srra.problem import Problem
 from srra.solvers.interior.jacobian import Jacobian, Pairs
 from srra.solvers.interior.pattern import Rows
 from srra.solvers.interior.scales import arc_scales
+from srra.solvers.interior.tangents import Tangents
 
 _NONE = np.zeros(0, np.int64)
 # Nothing of an empty budget can be bought, at any price that a float can hold.
@@ -176,6 +178,8 @@ class Program:
 
         draft.entries.add(np.tile(draft.link_rows, len(self.resources)), self.resources.ravel(), 0)
         self.jacobian = Jacobian(rows.tail, rows.head, rows.link, *draft.entries.arrays())
+        values = self.jacobian.value
+        self._slopes = values[len(values) - self.resources.size :].reshape(self.resources.shape)
         self._constant = np.concatenate([np.zeros(rows.first_side), *draft.limits, [0]]) * -1
         fixed = draft.fixed_rates > 0
         self._constant[draft.source_rows[fixed]] = draft.fixed_rates[fixed]
@@ -189,16 +193,26 @@ class Program:
         margins = cap - variables[capped], self.utility.offset + variables[rewarded]
         self.start = np.concatenate([variables, *margins])
 
-    def linearise(self, variables: Floats) -> tuple[Floats, Floats]:
+    def linearise(self, resources: Floats) -> tuple[Floats, Floats]:
         """Put φ's gradient in the Jacobian. Returns the c of the constraints J·v + c, and φ″."""
-        channel, links, values = self.problem.channel, self.rows.links, self.jacobian.value
-        resources = self._resources(variables)
-        gradient, hessian = channel.derivatives(resources)
-        values[len(values) - self.resources.size :] = -gradient[:, links].ravel()
-        intercept = channel.capacity(resources) - (gradient * resources).sum(axis=0)
+        channel, links, everywhere = self.problem.channel, self.rows.links, self._spread(resources)
+        gradient, hessian = channel.derivatives(everywhere)
+        self._slopes[:] = -gradient[:, links]
+        intercept = channel.capacity(everywhere) - (gradient * everywhere).sum(axis=0)
         constant = self._constant.copy()
         constant[self.rows.first_link : self.rows.first_side] = -intercept[links]
         return constant, hessian[:, :, links]
+
+    def first_tangents(self) -> Tangents | None:
+        channel = self.problem.channel
+        if not isinstance(channel, FDMA):
+            return None
+        return Tangents.at(channel.snr[self.rows.links], self.start[self.resources])
+
+    def below_tangents(self, resources: Floats) -> Floats:
+        """How far φ is below the latest tangents, which pass through 0."""
+        capacity = self.problem.channel.capacity(self._spread(resources))[self.rows.links]
+        return -(self._slopes * resources).sum(axis=0) - capacity
 
     def gap_unit(self, variables: Floats) -> float:
         if self.draft.gap_unit:
@@ -218,13 +232,14 @@ class Program:
         prices[draft.links] = multipliers[draft.link_rows]
         budget_prices = np.where(budgets.limit > 0, 0, _PRICE_OF_NOTHING)
         budget_prices[draft.budgets] = multipliers[draft.budget_rows]
-        point = Point(self.rates(variables), flows, self._resources(variables))
+        point = Point(self.rates(variables), flows, self._spread(variables[self.resources]))
         return Candidate(point, prices, budget_prices[: len(problem.channel.shared)], iterations)
 
-    def _resources(self, variables: Floats) -> Floats:
-        resources = np.zeros(self.problem.channel.most.shape)
-        resources[:, self.rows.links] = variables[self.resources]
-        return resources
+    def _spread(self, resources: Floats) -> Floats:
+        """The resources of the links in use, among zeros for the others."""
+        everywhere = np.zeros(self.problem.channel.most.shape)
+        everywhere[:, self.rows.links] = resources
+        return everywhere
 
 
 def _rows(draft: Draft) -> Rows:

@@ -9,6 +9,7 @@ from srra.arrays import Floats, sum_by
 from srra.solvers.interior import jacobian as kernels
 from srra.solvers.interior.normal import NormalEquations
 from srra.solvers.interior.program import Program
+from srra.solvers.interior.tangents import Tangents
 
 _REFINEMENTS = 3
 
@@ -19,6 +20,7 @@ class Iterate(NamedTuple):
     primal: Floats
     dual: Floats
     prices: Floats
+    tangents: Tangents | None
 
 
 class Step(NamedTuple):
@@ -46,21 +48,30 @@ class NewtonSystem:
         residual: each constraint's value.
         size: the sum of the magnitudes of each constraint's terms.
         imbalance: the negative gradient of the Lagrangian.
+        overpromised: the worth of the capacity that the tangents have above φ.
     """
 
     def __init__(self, program: Program, iterate: Iterate) -> None:
         self.program, self.iterate = program, iterate
         pairs, jacobian = program.pairs, program.jacobian
-        primal, dual, prices = iterate
-        constant, self.hessian = program.linearise(primal)
+        primal, dual, prices, tangents = iterate
+        resources = primal[program.resources]
+        touching = tangents.touching(resources) if tangents else resources
+        constant, hessian = program.linearise(touching)
         self.residual = kernels.add_product(jacobian, primal, constant, False)
         self.size = kernels.add_product(jacobian, primal, np.abs(constant), True)
         self.products = primal * dual
         pushed = kernels.force(pairs, primal, self.products, -program.cost)
         self.imbalance = kernels.subtract_transposed(jacobian, prices, pushed)
+        link_prices = dual[program.draft.slack]
+        self._bend = -link_prices * hessian
+        self.overpromised = 0.0
+        if tangents:
+            self.imbalance[program.resources] -= (self._bend * (resources - touching)).sum(axis=1)
+            self.overpromised = link_prices @ program.below_tangents(resources)
 
     def factor(self, equations: NormalEquations) -> None:
-        program, (primal, dual, _) = self.program, self.iterate
+        program, (primal, dual, *_) = self.program, self.iterate
         count, pairs = program.column_count, program.pairs
         stiffness = dual / primal
         np.add.at(stiffness, pairs.column, pairs.slope * stiffness[count:])
@@ -81,14 +92,6 @@ class NewtonSystem:
         force = kernels.force(self.program.pairs, self.iterate.primal, change, imbalance)
         variables, prices = self._direction(force, residual)
         return self._complete(change, variables, prices)
-
-    def curvature_loss(self, step: Step) -> Floats:
-        """By row, the capacity that φ's tangent promises for this step but φ does not give."""
-        moved, loss = step.primal[self.program.resources], np.zeros(len(self.residual))
-        loss[self.program.draft.link_rows] = (
-            np.einsum("ijl,il,jl->l", self.hessian, moved, moved) / -2
-        )
-        return loss
 
     def refine(self, step: Step, change: Floats, residual: Floats, tolerance: float) -> Step:
         """The step, corrected for the rounding that makes it miss the constraints."""
@@ -111,7 +114,7 @@ class NewtonSystem:
         return self._complete(change, variables, prices) if worst < first else step
 
     def _complete(self, change: Floats, variables: Floats, prices: Floats) -> Step:
-        primal, dual, _ = self.iterate
+        primal, dual, *_ = self.iterate
         steps = kernels.complete(self.program.pairs, primal, dual, change, variables)
         return Step(steps[0], steps[1], prices, steps[2], steps[3])
 
@@ -131,8 +134,7 @@ class NewtonSystem:
 
     def _invert(self, stiffness: Floats) -> Floats:
         """Θ: the inverse of the barriers' curvature plus that of −price·φ."""
-        resources = self.program.resources
-        bend = -self.iterate.dual[self.program.draft.slack] * self.hessian
+        resources, bend = self.program.resources, self._bend
         if len(resources) < 2:
             stiffness[resources.ravel()] += bend.ravel()
             return 1 / stiffness
