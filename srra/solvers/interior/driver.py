@@ -26,7 +26,8 @@ _SHORT_STEP = 0.3
 def run(problem: Problem, limits: Limits, choice: Choice = None) -> Iterator[Candidate]:
     """Ever better candidates. `choice` forces an elimination."""
     search = _Search(problem, choice, limits.max_iterations or _MOST_ITERATIONS)
-    wanted = limits.gap
+    # The rest of the gap is left for cleaning the routes.
+    wanted = limits.gap / 4
     while candidate := search.reach(wanted):
         if search.iterations_left and (
             tighter := _with_short_flows_held(search.problem, candidate)
@@ -61,9 +62,10 @@ class _Search:
                 if path.length < _SHORT_STEP and self._proves_infeasible():
                     self._idle = _PATIENCE
                     return None
-        if best is None:
-            return None
-        return path.program.candidate(best.primal, best.prices, self.iterations)
+            if best is None:
+                return None
+            variables = path.restored() if best is path.iterate else best.primal
+        return path.program.candidate(variables, best.prices, self.iterations)
 
     def _note_progress(self) -> None:
         path = self._path

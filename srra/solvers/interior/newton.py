@@ -40,44 +40,48 @@ class Path:
         self._weight[:arcs] = (len(program.rows.links) / arcs) ** _W
         self._total_weight = self._weight.sum()
         self._toll = np.zeros(program.column_count)
-        self._toll[:arcs] = _TOLL * self._weight[:arcs] / program.draft.arc_scale
+        self._toll[:arcs] = _TOLL * self._weight[:arcs] / program.arc_scale
         self._arrive(*self._start())
 
     def advance(self) -> None:
         """Take one step."""
         system, barriers = self._system, self.program.barriers
         system.factor(self._equations)
+        self._factored = system
         change = self._affine_change()
-        affine = system.step(change, system.imbalance, system.residual)
+        affine = system.step(change, system.imbalance)
         mu, (forward, dearer) = self._next_mu(affine), affine.lengths()
 
         target = mu * self._weight
         change -= (forward * dearer) ** 0.5 * affine.primal * affine.dual
         change[:barriers] += target
         imbalance = system.imbalance - mu * self._toll
-        residual = system.residual
-        step = system.step(change, imbalance, residual)
+        step = system.step(change, imbalance)
         for _ in range(_CENTRINGS):
             if min(step.lengths()) > _LONG_ENOUGH:
                 break
             centring = self._centred(change, step, target)
-            centred = system.step(centring, imbalance, residual)
+            centred = system.step(centring, imbalance)
             if centred.progress < 1.01 * step.progress:
                 break
             step, change = centred, centring
         tolerance = max(1e-10, 1e-3 * min(self.infeasibility, self.gap))
-        self._take(system.refine(step, change, residual, tolerance), mu)
+        self._take(system.refine(step, change, tolerance), mu)
+
+    def restored(self) -> Floats:
+        """The variables of the iterate that the last step led to, as feasible as they get."""
+        return self._factored.restore(self.iterate.primal)
 
     def _start(self) -> tuple[Iterate, float]:
         """Centred multipliers, as large as the dearest variable calls for."""
         program = self.program
         primal, barriers = program.start, program.barriers
         marginal = program.utility.marginal(primal[barriers:])
-        costs = np.abs(program.cost) * primal[: program.column_count]
+        costs = np.abs(program.gain) * primal[: program.column_count]
         mu = _MU * max(costs.max(), (marginal * primal[barriers:]).max(initial=0)) or 1.0
         dual = np.append(mu * self._weight / primal[:barriers], marginal)
         prices = np.zeros(program.rows.count + 1)
-        prices[program.draft.link_rows] = dual[program.draft.slack]
+        prices[program.link_rows] = dual[program.slack]
         return Iterate(primal, dual, prices, program.first_tangents()), mu
 
     def _take(self, step: Step, mu: float) -> None:

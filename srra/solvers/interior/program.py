@@ -1,189 +1,62 @@
-"""Problem (7) in the form that the Newton loop solves.
+"""A finished draft: the arrays that the Newton loop reads, and the way back to the problem."""
 
-    minimise    cost·v − Σ utility(v)
-    subject to  supply − outflow + inflow = 0    for each commodity at each node
-                traffic + slack − φ(r) = 0       for each link
-                F·r + slack = g                  for each budget, and each row of the objective
-                0 ≤ v, and v ≤ cap for some
-
-The variables v are the arcs' flows, the slacks, the resources r and the objective's own. All are
-in SI units: the method is invariant under scaling if its starting point is.
-"""
-
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from srra.arrays import Floats, Ints, sum_by
+from srra.arrays import Floats, sum_by
 from srra.channels import FDMA
 from srra.point import Candidate, Point
-from srra.problem import Problem
+from srra.solvers.interior.draft import Draft
 from srra.solvers.interior.jacobian import Jacobian, Pairs
 from srra.solvers.interior.pattern import Rows
-from srra.solvers.interior.scales import arc_scales
 from srra.solvers.interior.tangents import Tangents
 
-_NONE = np.zeros(0, np.int64)
 # Nothing of an empty budget can be bought, at any price that a float can hold.
 _PRICE_OF_NOTHING = 1e100
 
 
-class Utility(NamedTuple):
-    """A concave reward for `offset` + v in these columns, whose derivative is c·(offset + v)^−α."""
+class Linearised(NamedTuple):
+    """The constraints as J·v + `constant` = 0, with φ's derivatives on the links in use."""
 
-    columns: Ints
-    offset: Floats
-    alpha: float
-    marginal: Callable[[Floats], Floats]
-
-
-class _Entries:
-    """A sparse matrix that grows."""
-
-    def __init__(self) -> None:
-        self._parts = [(_NONE, _NONE, np.zeros(0))]
-
-    def add(self, row: Ints, column: Ints | int, value: ArrayLike) -> None:
-        self._parts.append((row, np.full(len(row), column), np.full(len(row), value, float)))
-
-    def arrays(self) -> tuple[Ints, Ints, Floats]:
-        row, column, value = (np.concatenate(part) for part in zip(*self._parts, strict=True))
-        return row, column, value
-
-
-class Draft:
-    """The constraints that every objective shares, to which one adds its own terms.
-
-    Args:
-        rates: rates of about the size that the flows will have, which set the starting point.
-
-    Attributes:
-        links: the network's links that have arcs; `slack` and `resources` hold their columns.
-        fixed_rates: the part of each flow's rate that is not a variable.
-        dense_column: a variable that has entries all over the network, or −1.
-        gap_unit: of the variables, what the duality gap is measured against.
-    """
-
-    def __init__(self, problem: Problem, rates: Floats) -> None:
-        self.problem = problem
-        self.starts: list[Floats] = []
-        self.costs, self.entries, self.supplies, self.caps = (_Entries() for _ in range(4))
-        self.limits: list[Floats] = []
-        self.side_nodes: list[Ints] = []
-        self.utility = Utility(_NONE, np.zeros(0), 1.0, np.positive)
-        self.fixed_rates = np.zeros(len(rates))
-        self.dense_column = -1
-        self.gap_unit: Callable[[Floats], float] | None = None
-        self._add_resources(self._add_arcs(rates))
-
-    def add_columns(self, start: Floats) -> Ints:
-        """New variables, by their starting values."""
-        first = sum(map(len, self.starts))
-        self.starts.append(start)
-        return np.arange(first, first + len(start))
-
-    def add_rows(self, limit: Floats, node: Ints, slack: Floats) -> Ints:
-        """New rows "… ≤ limit", each on the links of one `node` (or −1), with a starting slack."""
-        rows = len(self.row_cells) + len(self.links) + sum(map(len, self.limits))
-        added = np.arange(rows, rows + len(limit))
-        self.limits.append(limit)
-        self.side_nodes.append(node)
-        self.entries.add(added, self.add_columns(slack), 1)
-        return added
-
-    def add_cost(self, columns: Ints, cost: ArrayLike) -> None:
-        self.costs.add(columns, 0, cost)
-
-    def add_caps(self, columns: Ints, cap: ArrayLike) -> None:
-        self.caps.add(columns, 0, cap)
-
-    def add_supply(self, flows: Ints, columns: Ints | int, share: ArrayLike) -> None:
-        """Add `share` times a variable to the rate of each of the flows."""
-        self.supplies.add(flows, columns, share)
-        self.entries.add(self.source_rows[flows], columns, share)
-
-    def _add_arcs(self, rates: Floats) -> Floats:
-        """Add the flows, and return the traffic that each of the network's links starts with."""
-        network, commodities = self.problem.network, self.problem.commodities
-        count, capacity = len(commodities), self.problem.channel.greatest_capacity
-        self.arc_link, self.arc_commodity = link, commodity = np.nonzero(commodities.allowed.T)
-        tail, head = (end[link] * count + commodity for end in (network.source, network.target))
-        row_of = np.full(network.node_count * count, -1)
-        row_of[tail] = 0
-        self.row_cells = np.flatnonzero(row_of == 0)
-        row_of[self.row_cells] = np.arange(len(self.row_cells))
-        self.tail, self.head = row_of[tail], row_of[head]
-        self.source_rows = row_of[self.problem.demands.source * count + commodities.of_flow]
-
-        sharing = np.bincount(link, minlength=network.link_count)
-        self.links = np.flatnonzero(sharing)
-        self.link_rows = len(self.row_cells) + np.arange(len(self.links))
-        self.link = np.repeat(self.link_rows, sharing[self.links])
-        # A source may be joined by the commodity's other sources of its own size.
-        of_flow, supply = commodities.of_flow, np.zeros(len(self.row_cells) + 1)
-        joined = np.minimum(
-            rates * np.bincount(of_flow)[of_flow], np.bincount(of_flow, rates)[of_flow]
-        )
-        supply[self.source_rows] = joined
-        self.arc_scale = arc_scales(self.tail, self.head, capacity[link], supply)
-        flows = np.minimum(self.arc_scale, capacity[link] / (sharing[link] + 1))
-        self.add_columns(flows)
-        return sum_by(link, flows, network.link_count)
-
-    def _add_resources(self, traffic: Floats) -> None:
-        channel, source = self.problem.channel, self.problem.network.source
-        budgets = channel.budgets
-        start = channel.reference(traffic)
-        start *= np.minimum(budgets.headroom(start), 1)
-        self.slack = self.add_columns(channel.capacity(start)[self.links])
-        self.entries.add(self.link_rows, self.slack, 1)
-        self.resources = self.add_columns(start[:, self.links].ravel()).reshape(-1, len(self.links))
-
-        column_of = np.full(start.shape, -1)
-        column_of[:, self.links] = self.resources
-        column = column_of.ravel()[budgets.column]
-        used = column >= 0
-        self.budgets, row = np.unique(budgets.row[used], return_inverse=True)
-        spender = source[budgets.column[used] % len(source)]
-        node = np.zeros(len(self.budgets), np.int64)
-        node[row] = spender
-        node[row[node[row] != spender]] = -1
-        limit = budgets.limit[self.budgets]
-        self.budget_rows = self.add_rows(limit, node, limit / 2)
-        self.entries.add(self.budget_rows[row], column[used], budgets.weight[used])
+    jacobian: Jacobian
+    constant: Floats
+    gradient: Floats
+    hessian: Floats
 
 
 class Program:
-    """A finished `Draft`.
+    """See `Draft` for the problem's form.
 
     Attributes:
-        jacobian: its last values are those of −φ's gradient, which `linearise` rewrites.
+        gain: the negative of each variable's cost.
+        jacobian: without the values of −φ's gradient, which are its last entries.
         pairs: the margins are first those below the caps, then the arguments of the utility.
         barriers: how many pairs have a barrier: all but the utility's.
         coupled: shape (2, link): the columns that φ's Hessian joins.
+        start: the first value of each pair's primal.
     """
 
     def __init__(self, draft: Draft) -> None:
-        self.problem, self.draft = draft.problem, draft
-        self.resources, self.utility = draft.resources, draft.utility
-        self.dense_column = draft.dense_column
+        self.problem, self._draft = draft.problem, draft
+        self.slack, self.resources, self.utility = draft.slack, draft.resources, draft.utility
+        self.dense_column, self.arc_scale = draft.dense_column, draft.arc_scale
+        self.coupled = self.resources if len(self.resources) == 2 else np.zeros((2, 0), np.int64)
         self.rows = rows = _rows(draft)
+        self.link_rows = slice(rows.first_link, rows.first_side)
         variables = np.concatenate(draft.starts)
         self.column_count = len(variables)
         columns, _, cost = draft.costs.arrays()
-        self.cost = sum_by(columns, cost, len(variables))
-        self.coupled = self.resources if len(self.resources) == 2 else np.zeros((2, 0), np.int64)
+        self.gain = -sum_by(columns, cost, len(variables))
+        self._supplies = draft.supplies.arrays()
 
-        draft.entries.add(np.tile(draft.link_rows, len(self.resources)), self.resources.ravel(), 0)
-        self.jacobian = Jacobian(rows.tail, rows.head, rows.link, *draft.entries.arrays())
-        values = self.jacobian.value
-        self._slopes = values[len(values) - self.resources.size :].reshape(self.resources.shape)
-        self._constant = np.concatenate([np.zeros(rows.first_side), *draft.limits, [0]]) * -1
+        row, column, value = draft.entries.arrays()
+        row = np.append(row, np.tile(draft.link_rows, len(self.resources)))
+        column = np.append(column, self.resources)
+        self.jacobian = Jacobian(rows.tail, rows.head, rows.link, row, column, value)
+        self._constant = -np.concatenate([np.zeros(rows.first_side), *draft.limits, [0]])
         fixed = draft.fixed_rates > 0
         self._constant[draft.source_rows[fixed]] = draft.fixed_rates[fixed]
-        self._supplies = draft.supplies.arrays()
 
         capped, _, cap = draft.caps.arrays()
         rewarded, counts = self.utility.columns, [len(capped), len(self.utility.columns)]
@@ -193,47 +66,47 @@ class Program:
         margins = cap - variables[capped], self.utility.offset + variables[rewarded]
         self.start = np.concatenate([variables, *margins])
 
-    def linearise(self, resources: Floats) -> tuple[Floats, Floats]:
-        """Put φ's gradient in the Jacobian. Returns the c of the constraints J·v + c, and φ″."""
-        channel, links, everywhere = self.problem.channel, self.rows.links, self._spread(resources)
-        gradient, hessian = channel.derivatives(everywhere)
-        self._slopes[:] = -gradient[:, links]
-        intercept = channel.capacity(everywhere) - (gradient * everywhere).sum(axis=0)
-        constant = self._constant.copy()
-        constant[self.rows.first_link : self.rows.first_side] = -intercept[links]
-        return constant, hessian[:, :, links]
-
     def first_tangents(self) -> Tangents | None:
         channel = self.problem.channel
         if not isinstance(channel, FDMA):
             return None
         return Tangents.at(channel.snr[self.rows.links], self.start[self.resources])
 
-    def below_tangents(self, resources: Floats) -> Floats:
-        """How far φ is below the latest tangents, which pass through 0."""
-        capacity = self.problem.channel.capacity(self._spread(resources))[self.rows.links]
-        return -(self._slopes * resources).sum(axis=0) - capacity
+    def linearise(self, resources: Floats) -> Linearised:
+        """The constraints, with φ replaced by its tangents at these resources."""
+        derivatives = self.problem.channel.derivatives(self._spread(resources))
+        gradient, hessian = (each.take(self.rows.links, axis=-1) for each in derivatives)
+        constant = self._constant.copy()
+        constant[self.link_rows] = (gradient * resources).sum(axis=0) - self._capacity(resources)
+        values = np.concatenate([self.jacobian.value, -gradient.ravel()])
+        return Linearised(self.jacobian._replace(value=values), constant, gradient, hessian)
 
-    def gap_unit(self, variables: Floats) -> float:
-        if self.draft.gap_unit:
-            return self.draft.gap_unit(variables)
-        return float(np.abs(self.cost @ variables[: self.column_count]))
+    def below_tangents(self, linear: Linearised, resources: Floats) -> Floats:
+        """How far φ is below the tangents at these resources."""
+        tangent = (linear.gradient * resources).sum(axis=0) - linear.constant[self.link_rows]
+        return tangent - self._capacity(resources)
 
-    def rates(self, variables: Floats) -> Floats:
-        flows, columns, share = self._supplies
-        fixed = self.draft.fixed_rates
-        return fixed + sum_by(flows, share * variables[columns], len(fixed))
+    def gap_unit(self, primal: Floats) -> float:
+        """What the duality gap is measured against."""
+        if self._draft.gap_unit:
+            return self._draft.gap_unit(primal)
+        return float(np.abs(self.gain @ primal[: self.column_count]))
 
     def candidate(self, variables: Floats, multipliers: Floats, iterations: int) -> Candidate:
-        problem, draft, budgets = self.problem, self.draft, self.problem.channel.budgets
+        problem, draft, budgets = self.problem, self._draft, self.problem.channel.budgets
+        supplied, columns, share = self._supplies
+        rates = draft.fixed_rates + sum_by(supplied, share * variables[columns], len(problem.demands))
         flows = np.zeros(problem.commodities.allowed.shape)
         flows[draft.arc_commodity, draft.arc_link] = variables[: len(draft.arc_link)]
         prices = np.zeros(problem.network.link_count)
-        prices[draft.links] = multipliers[draft.link_rows]
+        prices[draft.links] = multipliers[self.link_rows]
         budget_prices = np.where(budgets.limit > 0, 0, _PRICE_OF_NOTHING)
         budget_prices[draft.budgets] = multipliers[draft.budget_rows]
-        point = Point(self.rates(variables), flows, self._spread(variables[self.resources]))
+        point = Point(rates, flows, self._spread(variables[self.resources]))
         return Candidate(point, prices, budget_prices[: len(problem.channel.shared)], iterations)
+
+    def _capacity(self, resources: Floats) -> Floats:
+        return self.problem.channel.capacity(self._spread(resources))[self.rows.links]
 
     def _spread(self, resources: Floats) -> Floats:
         """The resources of the links in use, among zeros for the others."""

@@ -12,6 +12,7 @@ from srra.solvers.interior.program import Program
 from srra.solvers.interior.tangents import Tangents
 
 _REFINEMENTS = 3
+_RESTORATIONS = 2
 
 
 class Iterate(NamedTuple):
@@ -47,83 +48,94 @@ class NewtonSystem:
     Attributes:
         residual: each constraint's value.
         size: the sum of the magnitudes of each constraint's terms.
+        products: each pair's primal times its dual.
         imbalance: the negative gradient of the Lagrangian.
         overpromised: the worth of the capacity that the tangents have above φ.
     """
 
     def __init__(self, program: Program, iterate: Iterate) -> None:
-        self.program, self.iterate = program, iterate
-        pairs, jacobian = program.pairs, program.jacobian
+        self._program, self._iterate = program, iterate
         primal, dual, prices, tangents = iterate
         resources = primal[program.resources]
         touching = tangents.touching(resources) if tangents else resources
-        constant, hessian = program.linearise(touching)
-        self.residual = kernels.add_product(jacobian, primal, constant, False)
-        self.size = kernels.add_product(jacobian, primal, np.abs(constant), True)
+        self._linear = linear = program.linearise(touching)
+        self.residual = kernels.add_product(linear.jacobian, primal, linear.constant, False)
+        self.size = kernels.add_product(linear.jacobian, primal, np.abs(linear.constant), True)
         self.products = primal * dual
-        pushed = kernels.force(pairs, primal, self.products, -program.cost)
-        self.imbalance = kernels.subtract_transposed(jacobian, prices, pushed)
-        link_prices = dual[program.draft.slack]
-        self._bend = -link_prices * hessian
+        pushed = kernels.force(program.pairs, primal, self.products, program.gain)
+        self.imbalance = kernels.subtract_transposed(linear.jacobian, prices, pushed)
+        link_prices = dual[program.slack]
+        self._bend = -link_prices * linear.hessian
         self.overpromised = 0.0
         if tangents:
             self.imbalance[program.resources] -= (self._bend * (resources - touching)).sum(axis=1)
-            self.overpromised = link_prices @ program.below_tangents(resources)
+            self.overpromised = float(link_prices @ program.below_tangents(linear, resources))
 
     def factor(self, equations: NormalEquations) -> None:
-        program, (primal, dual, *_) = self.program, self.iterate
-        count, pairs = program.column_count, program.pairs
-        stiffness = dual / primal
+        """Factor `equations`, which then belong to this system until they are factored again."""
+        program, jacobian = self._program, self._linear.jacobian
+        count, pairs, dense = program.column_count, program.pairs, program.dense_column
+        stiffness = self._iterate.dual / self._iterate.primal
         np.add.at(stiffness, pairs.column, pairs.slope * stiffness[count:])
         self._weights = self._invert(stiffness[:count])
         self._solve = equations.elimination.solve
-        if (dense := program.dense_column) >= 0:
-            self._weights[dense] = 0
-        equations.factor(program.jacobian.value, self._weights)
+        equations.factor(jacobian.value, self._weights)
         if dense >= 0:
-            jacobian = program.jacobian
             own = jacobian.column == dense
+            self._weights[dense] = 0
             self._border = sum_by(jacobian.row[own], jacobian.value[own], len(self.residual))
             self._response = self._solve(self._border)
             self._corner = stiffness[dense] + self._border @ self._response
 
-    def step(self, change: Floats, imbalance: Floats, residual: Floats) -> Step:
+    def step(self, change: Floats, imbalance: Floats) -> Step:
         """The step that changes each pair's product by `change`, and removes the residuals."""
-        force = kernels.force(self.program.pairs, self.iterate.primal, change, imbalance)
-        variables, prices = self._direction(force, residual)
-        return self._complete(change, variables, prices)
+        force = kernels.force(self._program.pairs, self._iterate.primal, change, imbalance)
+        return self._complete(change, *self._direction(force, self.residual))
 
-    def refine(self, step: Step, change: Floats, residual: Floats, tolerance: float) -> Step:
+    def refine(self, step: Step, change: Floats, tolerance: float) -> Step:
         """The step, corrected for the rounding that makes it miss the constraints."""
-        jacobian, count = self.program.jacobian, self.program.column_count
-        variables, prices = step.primal[:count], step.prices
-        error = kernels.add_product(jacobian, variables, residual, False)
-        worst = first = np.abs(error / self.size).max()
+        jacobian, count = self._linear.jacobian, self._program.column_count
+        error = kernels.add_product(jacobian, step.primal, self.residual, False)
+        worst = np.abs(error / self.size).max()
         for _ in range(_REFINEMENTS):
             if worst <= tolerance:
                 break
-            more, dearer = self._direction(np.zeros(count), error)
-            error = kernels.add_product(jacobian, more, error, False)
+            variables, prices = self._direction(np.zeros(count), error)
+            error = kernels.add_product(jacobian, variables, error, False)
             before, worst = worst, np.abs(error / self.size).max()
-            if not worst < before:
-                worst = before
+            if worst < before:
+                step = self._complete(change, step.primal[:count] + variables, step.prices + prices)
+            if not worst < before / 2:
                 break
-            variables, prices = variables + more, prices + dearer
-            if worst > before / 2:
-                break
-        return self._complete(change, variables, prices) if worst < first else step
+        return step
+
+    def restore(self, primal: Floats) -> Floats:
+        """A nearby point's variables, moved onto the constraints that φ's curvature bends away.
+
+        An overload that is cheap at the prices would still throttle every dear flow on its link.
+        """
+        program, linear = self._program, self._linear
+        variables = primal[: program.column_count]
+        for _ in range(_RESTORATIONS if linear.hessian.any() else 0):
+            violation = kernels.add_product(linear.jacobian, variables, linear.constant, False)
+            violation[program.link_rows] += program.below_tangents(
+                linear, variables[program.resources]
+            )
+            move, _ = self._direction(np.zeros(len(variables)), violation)
+            variables = np.maximum(variables + move, 0)
+        return variables
 
     def _complete(self, change: Floats, variables: Floats, prices: Floats) -> Step:
-        primal, dual, *_ = self.iterate
-        steps = kernels.complete(self.program.pairs, primal, dual, change, variables)
-        return Step(steps[0], steps[1], prices, steps[2], steps[3])
+        pairs, primal, dual = self._program.pairs, self._iterate.primal, self._iterate.dual
+        primal_step, dual_step, *reach = kernels.complete(pairs, primal, dual, change, variables)
+        return Step(primal_step, dual_step, prices, *reach)
 
     def _direction(self, force: Floats, residual: Floats) -> tuple[Floats, Floats]:
         """Solve Θ⁻¹·Δv + Jᵀ·Δy = force and J·Δv = −residual."""
-        jacobian, coupled = self.program.jacobian, self.program.coupled
+        jacobian, coupled = self._linear.jacobian, self._program.coupled
         unopposed = kernels.weigh(self._weights, coupled, force)
         prices = self._solve(kernels.add_product(jacobian, unopposed, residual, False))
-        if (dense := self.program.dense_column) >= 0:
+        if (dense := self._program.dense_column) >= 0:
             move = (force[dense] - self._border @ prices) / self._corner
             prices += move * self._response
         net_force = kernels.subtract_transposed(jacobian, prices, force)
@@ -134,7 +146,7 @@ class NewtonSystem:
 
     def _invert(self, stiffness: Floats) -> Floats:
         """Θ: the inverse of the barriers' curvature plus that of −price·φ."""
-        resources, bend = self.program.resources, self._bend
+        resources, bend = self._program.resources, self._bend
         if len(resources) < 2:
             stiffness[resources.ravel()] += bend.ravel()
             return 1 / stiffness
