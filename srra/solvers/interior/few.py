@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 
 from srra.arrays import Floats, Ints, sum_by
-from srra.solvers.interior.cholesky import Cholesky
+from srra.solvers.interior.cholesky import Cholesky, Panel
 from srra.solvers.interior.ordering import Ordering, least_fill_order, supernodes
 from srra.solvers.interior.panels import subtract_outer_products
 from srra.solvers.interior.pattern import Pattern, Rows, ranges
@@ -59,6 +59,7 @@ class FewDestinations:
 
     def __init__(self, rows: Rows, pattern: Pattern, graph: NodeGraph) -> None:
         self._rows = rows
+        self._operations, _ = self.cost(rows, graph)
         self._kept, self._cholesky = _arrange(graph)
         position = np.full(rows.count + 1, -1)
         position[self._kept] = np.arange(len(self._kept))
@@ -77,23 +78,26 @@ class FewDestinations:
 
         on_link = position[column] < 0
         link, row, column = column - rows.first_link, position[row], position[column]
-        self._values = value[~on_link]
-        self._places = self._cholesky.locate(row[~on_link], column[~on_link])
+        self._cholesky.expect(row[~on_link], column[~on_link], value[~on_link])
         on_pivot = on_link & (row < 0)
         self._pivot_values, self._pivot_links = value[on_pivot], link[on_pivot]
         joins = np.flatnonzero(on_link & (row >= 0))
         joins = joins[np.argsort(link[joins] * len(self._kept) + row[joins], kind="stable")]
         self._join_values, self._join_rows = value[joins], row[joins]
         self._join_start = np.searchsorted(link[joins], np.arange(len(rows.links) + 1))
+        runs = self._cholesky.runs(self._join_start, self._join_rows)
+        self._runs = self._cholesky.by_panel(self._join_rows[runs[:, 1]], runs)
 
     def factor(self, arc_weights: Floats, entries: Floats) -> None:
-        cholesky, values = self._cholesky, np.concatenate([arc_weights, -arc_weights, entries])
-        _assemble(cholesky.data, self._places, values, self._values)
-        diagonal = cholesky.data[cholesky.diagonal_places]
+        values = np.concatenate([arc_weights, -arc_weights, entries])
         pivots = sum_by(self._pivot_links, values[self._pivot_values], len(self._rows.links))
-        self._links = self._join_start, self._join_rows, values[self._join_values], pivots
-        subtract_outer_products(cholesky.panels, cholesky.data, *self._links)
-        cholesky.factor(diagonal)
+        joins = self._join_rows, values[self._join_values], pivots
+        self._links = self._join_start, *joins
+
+        def eliminate_links(panel: Panel) -> None:
+            subtract_outer_products(panel.block, panel.rows, self._runs[panel.number], *joins)
+
+        self._cholesky.factor(values, eliminate_links, self._operations)
 
     def solve(self, right_side: Floats) -> Floats:
         solution, kept = right_side.copy(), right_side[self._kept]
@@ -118,14 +122,6 @@ def _arrange(graph: NodeGraph) -> tuple[Ints, Cholesky]:
 
     cholesky = Cholesky((block.width, rows_of(block.below)) for block in graph.blocks)
     return kept[np.argsort(start[graph.vertex[kept]], kind="stable")], cholesky
-
-
-@njit(cache=True)
-def _assemble(data: Floats, places: Ints, values: Floats, chosen: Ints) -> None:
-    for place in range(len(data)):
-        data[place] = 0.0
-    for entry in range(len(places)):
-        data[places[entry]] += values[chosen[entry]]
 
 
 @njit(cache=True)

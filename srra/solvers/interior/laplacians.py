@@ -10,7 +10,7 @@ from numba import njit
 
 from srra.arrays import Floats, Ints
 
-LANES = 16
+LANES = 32
 # A pivot is at least this part of the weight at its node. Otherwise a cluster of heavy edges that
 # is barely tied to the destination has an inverse whose differences are all rounding noise.
 _LEAST_PIVOT = 1e-13

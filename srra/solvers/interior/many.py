@@ -9,7 +9,7 @@ from numba import njit
 
 from srra.arrays import Floats, Ints, sum_by
 from srra.solvers.interior import laplacians
-from srra.solvers.interior.cholesky import Cholesky
+from srra.solvers.interior.cholesky import Cholesky, Panel
 from srra.solvers.interior.laplacians import LANES
 from srra.solvers.interior.ordering import Ordering
 from srra.solvers.interior.pattern import Pattern, Rows
@@ -60,26 +60,21 @@ class ManyDestinations:
         self._cells = np.concatenate([arc_cells, grounds[pattern.row[self._local]]])
 
         self._cholesky = Cholesky([(rows.count - rows.first_link, np.zeros(0, np.int64))])
-        row, column = (end[~self._local] - rows.first_link for end in (pattern.row, pattern.column))
-        self._places = self._cholesky.locate(row, column)
+        own, kept = np.arange(links), np.flatnonzero(~self._local)
+        row, column = (np.append(own, end[kept] - rows.first_link) for end in (pattern.row, pattern.column))
+        self._cholesky.expect(row, column, np.append(own, links + kept))
 
     def factor(self, arc_weights: Floats, entries: Floats) -> None:
         groups, nodes = self._inverse.shape[:2]
-        threads, cholesky = threads_for(self._operations), self._cholesky
         values = np.concatenate([arc_weights, entries[self._local]])
         summed = sum_by(self._cells, values, self._edge_cells + groups * nodes * LANES)
         self._edges = summed[: self._edge_cells].reshape(groups, -1, LANES)
         self._pivots = summed[self._edge_cells :].reshape(groups, nodes, LANES)
-        run_tasks(self._invert, groups, threads)
+        run_tasks(self._invert, groups, threads_for(self._operations))
 
         self._arc_weights = self._weights.ravel()[self._weight_cells] = arc_weights
-        cholesky.data.fill(0)
-        cholesky.data[self._places] = entries[~self._local]
         totals = np.bincount(self._rows.link, arc_weights)[self._rows.first_link :]
-        cholesky.data[cholesky.diagonal_places[: len(totals)]] += totals
-        diagonal = cholesky.data[cholesky.diagonal_places]
-        run_tasks(self._subtract_transfers, len(cholesky.panels.first) - 1, threads)
-        cholesky.factor(diagonal)
+        self._cholesky.factor(np.append(totals, entries), self._subtract_transfers, self._operations)
 
     def solve(self, right_side: Floats) -> Floats:
         rows, solution = self._rows, right_side.copy()
@@ -103,12 +98,9 @@ class ManyDestinations:
         laplacians.factor(*laplacian)
         laplacians.invert(*laplacian, self._inverse[group])
 
-    def _subtract_transfers(self, panel: int) -> None:
-        first, offset = self._cholesky.panels.first, self._cholesky.panels.offset
-        block = self._cholesky.data[offset[panel] : offset[panel + 1]]
-        block = block.reshape(-1, first[panel + 1] - first[panel])
-        ends = self._tail, self._head
-        laplacians.subtract_transfers(self._inverse, self._weights, *ends, first[panel], block)
+    def _subtract_transfers(self, panel: Panel) -> None:
+        block, ends = panel.block.reshape(len(panel.rows), -1), (self._tail, self._head)
+        laplacians.subtract_transfers(self._inverse, self._weights, *ends, panel.rows[0], block)
 
 
 def _groups(rows: Rows) -> int:
