@@ -5,14 +5,15 @@ Node n's arcs are `arcs[start[n]:start[n + 1]]`, and arc a leads to `head[a]`.
 """
 
 import numpy as np
-from numba import njit
 
 from srra.arrays import Floats, Ints
+from srra.compiling import inner_kernel, kernel
 from srra.network import Network
 
 # A hop costs _HOP, and every arc 1 more, so that the shortest paths form an acyclic graph.
 _HOP = 1 << 24
 _FAR = 1 << 60
+_ABSENT, _LAST = -2, -1
 # Spare room below this part of a commodity's rate is a solver's slack, and would only breed dust.
 _WORTH_USING = 1e-4
 _ROUNDING = 1e-12
@@ -29,110 +30,90 @@ def lean_flows(
     head = np.column_stack([network.target, network.source]).ravel()
     arcs = np.argsort(tail, kind="stable")
     start = np.searchsorted(tail[arcs], np.arange(network.node_count + 1))
-    lean = flows.copy()
+    lean, traffic, residual = flows.copy(), flows.sum(axis=0), np.empty(len(tail))
+    scratch = tuple(np.empty((3, network.node_count), np.int64))
     # The second round takes up the room that later commodities freed in the first.
     for _ in range(2):
-        _reroute_each(start, arcs, head, lean, supply, destination, room)
+        for flow, sent, sink, most in zip(lean, supply, destination.tolist(), room, strict=True):
+            spare, unsent = most - traffic, sent.copy()
+            residual[0::2], residual[1::2] = flow + spare * (spare > _WORTH_USING * sent.sum()), 0
+            _send(start, arcs, head, residual, unsent, sink, *scratch)
+            # Rounding can crowd out a source that is minute beside the others; then nothing moves.
+            if (unsent <= 1e-9 * sent).all():
+                traffic += residual[1::2] - flow
+                flow[:] = residual[1::2]
     return lean
 
 
-@njit(cache=True, inline="always")
+@inner_kernel
 def _cost(arc: int) -> int:
     return 1 - _HOP if arc & 1 else 1 + _HOP
 
 
-@njit(cache=True)
-def _distances(start: Ints, arcs: Ints, head: Ints, residual: Floats, sink: int) -> Ints:
-    """Bellman-Ford with a queue, from the sink backwards."""
-    nodes = len(start) - 1
-    distance = np.full(nodes, _FAR)
-    queue, queued = np.empty(nodes, np.int64), np.zeros(nodes, np.bool_)
-    distance[sink], queue[0] = 0, sink
-    first, last = 0, 1
-    while first < last:
-        node = queue[first % nodes]
-        first += 1
-        queued[node] = False
+@inner_kernel
+def _find_distances(
+    start: Ints, arcs: Ints, head: Ints, residual: Floats, sink: int, distance: Ints, behind: Ints
+) -> None:
+    """Bellman-Ford from the sink backwards. Its queue is a list: who stands `behind` each node."""
+    for node in range(len(distance)):
+        distance[node], behind[node] = _FAR, _ABSENT
+    distance[sink], behind[sink] = 0, _LAST
+    node = last = sink
+    while node != _LAST:
         for position in range(start[node], start[node + 1]):
             sender, arc = head[arcs[position]], arcs[position] ^ 1
             if residual[arc] > 0 and distance[node] + _cost(arc) < distance[sender]:
                 distance[sender] = distance[node] + _cost(arc)
-                if not queued[sender]:
-                    queued[sender], queue[last % nodes] = True, sender
-                    last += 1
-    return distance
+                if behind[sender] == _ABSENT:
+                    behind[last], behind[sender], last = sender, _LAST, sender
+        behind[node], node = _ABSENT, behind[node]
 
 
-@njit(cache=True)
-def _augment(residual: Floats, path: Ints, wanted: float) -> float:
-    amount = wanted
-    for arc in path:
-        amount = min(amount, residual[arc])
-    for arc in path:
-        left = residual[arc] - amount
-        residual[arc] = left if left > _ROUNDING * amount else 0.0
-        residual[arc ^ 1] += amount
+@inner_kernel
+def _augment(residual: Floats, path: Ints, length: int, amount: float) -> float:
+    for step in range(length):
+        amount = min(amount, residual[path[step]])
+    for step in range(length):
+        left = residual[path[step]] - amount
+        residual[path[step]] = left if left > _ROUNDING * amount else 0.0
+        residual[path[step] ^ 1] += amount
     return amount
 
 
-@njit(cache=True)
-def _blocking_flow(
-    start: Ints, arcs: Ints, head: Ints, residual: Floats, unsent: Floats, sink: int
-) -> bool:
-    """Send from every source along shortest paths until they are full; whether any was found."""
-    distance = _distances(start, arcs, head, residual, sink)
-    cursor = start.copy()
-    path = np.empty(len(unsent), np.int64)
-    moved = False
-    for origin in range(len(unsent)):
-        node, depth = origin, 0
-        while unsent[origin] > 0 and cursor[origin] < start[origin + 1]:
-            if node == sink:
-                unsent[origin] -= _augment(residual, path[:depth], unsent[origin])
-                node, depth, moved = origin, 0, True
-            elif cursor[node] == start[node + 1]:
-                depth -= 1
-                node = head[path[depth] ^ 1]
-                cursor[node] += 1
-            else:
-                arc = arcs[cursor[node]]
-                if residual[arc] > 0 and distance[node] == distance[head[arc]] + _cost(arc):
-                    path[depth] = arc
-                    node, depth = head[arc], depth + 1
-                else:
-                    cursor[node] += 1
-    return moved
-
-
-@njit(cache=True)
-def _reroute_each(
+@kernel
+def _send(
     start: Ints,
     arcs: Ints,
     head: Ints,
-    flows: Floats,
-    supply: Floats,
-    destination: Ints,
-    room: Floats,
+    residual: Floats,
+    unsent: Floats,
+    sink: int,
+    distance: Ints,
+    cursor: Ints,
+    path: Ints,
 ) -> None:
-    links = flows.shape[1]
-    traffic = np.zeros(links)
-    for flow in flows:
-        for link in range(links):
-            traffic[link] += flow[link]
-    for commodity in range(len(flows)):
-        flow, unsent = flows[commodity], supply[commodity].copy()
-        threshold = _WORTH_USING * unsent.sum()
-        residual = np.zeros(2 * links)
-        for link in range(links):
-            spare = room[commodity, link] - traffic[link]
-            residual[2 * link] = flow[link] + (spare if spare > threshold else 0.0)
-        while _blocking_flow(start, arcs, head, residual, unsent, destination[commodity]):
-            pass
-        # Rounding can crowd out a source that is minute beside the others; then nothing changes.
-        served = True
-        for node in range(len(unsent)):
-            served &= unsent[node] <= 1e-9 * supply[commodity, node]
-        if served:
-            for link in range(links):
-                traffic[link] += residual[2 * link + 1] - flow[link]
-                flow[link] = residual[2 * link + 1]
+    """Fill the shortest paths from every source, then the next shortest, while any is left."""
+    moved = waiting = True
+    while moved and waiting:
+        moved = waiting = False
+        _find_distances(start, arcs, head, residual, sink, distance, cursor)
+        for node in range(len(cursor)):
+            cursor[node] = start[node]
+        for origin in range(len(unsent)):
+            node, depth = origin, 0
+            while unsent[origin] > 0 and cursor[origin] < start[origin + 1]:
+                if node == sink:
+                    unsent[origin] -= _augment(residual, path, depth, unsent[origin])
+                    node, depth, moved = origin, 0, True
+                elif cursor[node] == start[node + 1]:
+                    depth -= 1
+                    node = head[path[depth] ^ 1]
+                    cursor[node] += 1
+                else:
+                    arc = arcs[cursor[node]]
+                    if residual[arc] > 0 and distance[node] == distance[head[arc]] + _cost(arc):
+                        path[depth] = arc
+                        node, depth = head[arc], depth + 1
+                    else:
+                        cursor[node] += 1
+            waiting |= unsent[origin] > 0

@@ -32,7 +32,11 @@ class Cholesky:
 
     def __init__(self, supernodes: Iterable[tuple[int, Ints]]) -> None:
         first, rows = _cut(supernodes)
-        self._first, self._rows, self._widths = np.array(first), np.concatenate(rows), np.diff(first)
+        self._first, self._rows, self._widths = (
+            np.array(first),
+            np.concatenate(rows),
+            np.diff(first),
+        )
         heights = np.array([len(each) for each in rows])
         self._row_start = np.append(0, np.cumsum(heights))
         self._offset = np.append(0, np.cumsum(self._widths * heights))
@@ -49,14 +53,21 @@ class Cholesky:
         rows, columns = np.maximum(rows, columns), np.minimum(rows, columns)
         panel, size = self._panel_of[columns], len(self._panel_of)
         owner = np.repeat(np.arange(len(self._panels)), np.diff(self._row_start))
-        line = np.searchsorted(owner * size + self._rows, panel * size + rows) - self._row_start[panel]
+        line = (
+            np.searchsorted(owner * size + self._rows, panel * size + rows) - self._row_start[panel]
+        )
         places = line * self._widths[panel] + columns - self._first[panel]
-        self._entries = list(zip(*(self.by_panel(columns, each) for each in (places, chosen)), strict=True))
+        self._entries = list(
+            zip(*(self.by_panel(columns, each) for each in (places, chosen)), strict=True)
+        )
 
     def by_panel(self, columns: Ints, items: Ints) -> list[Ints]:
         """The items, grouped by the panels of their columns."""
         panel = self._panel_of[columns]
-        items, ends = items[np.argsort(panel, kind="stable")], np.bincount(panel, None, len(self._panels))
+        items, ends = (
+            items[np.argsort(panel, kind="stable")],
+            np.bincount(panel, None, len(self._panels)),
+        )
         return [items[begin:end] for begin, end in pairwise([0, *np.cumsum(ends).tolist()])]
 
     def runs(self, start: Ints, rows: Ints, *, adjacent: bool = True) -> Ints:
@@ -101,7 +112,9 @@ class Cholesky:
 
     def solve(self, values: Floats) -> None:
         """Replace a right-hand side by the solution."""
-        kernels.substitute(self._first, self._offset, self._row_start, self._rows, self._data, values)
+        kernels.substitute(
+            self._first, self._offset, self._row_start, self._rows, self._data, values
+        )
 
     def _plan_updates(self) -> None:
         runs = self.runs(self._row_start, self._rows, adjacent=False)
@@ -109,7 +122,9 @@ class Cholesky:
         width = self._widths[source]
         offset = self._offset[source] + (begin - self._row_start[source]) * width
         updates = np.column_stack([offset, width, begin, end, stop])
-        self._sources, self._updates = (self.by_panel(self._rows[begin], x) for x in (source, updates))
+        self._sources, self._updates = (
+            self.by_panel(self._rows[begin], x) for x in (source, updates)
+        )
 
 
 def _cut(supernodes: Iterable[tuple[int, Ints]]) -> tuple[list[int], list[Ints]]:

@@ -5,9 +5,9 @@ for each node that holds its potentials and the prices of its own budgets.
 """
 
 import numpy as np
-from numba import njit
 
 from srra.arrays import Floats, Ints, sum_by
+from srra.compiling import kernel
 from srra.solvers.interior.cholesky import Cholesky, Panel
 from srra.solvers.interior.ordering import Ordering, least_fill_order, supernodes
 from srra.solvers.interior.panels import subtract_outer_products
@@ -124,7 +124,7 @@ def _arrange(graph: NodeGraph) -> tuple[Ints, Cholesky]:
     return kept[np.argsort(start[graph.vertex[kept]], kind="stable")], cholesky
 
 
-@njit(cache=True)
+@kernel
 def _eliminate_links(
     start: Ints, rows: Ints, values: Floats, pivots: Floats, prices: Floats, kept: Floats
 ) -> None:
@@ -134,7 +134,7 @@ def _eliminate_links(
             kept[np.uint64(rows[entry])] -= values[entry] * price
 
 
-@njit(cache=True)
+@kernel
 def _restore_links(
     start: Ints, rows: Ints, values: Floats, pivots: Floats, prices: Floats, kept: Floats
 ) -> None:

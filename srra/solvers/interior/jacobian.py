@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from srra.arrays import Floats, Ints
-
-_compiled = njit(cache=True, error_model="numpy")
+from srra.compiling import kernel
 
 
 class Jacobian(NamedTuple):
@@ -36,77 +34,102 @@ class Pairs(NamedTuple):
     slope: Floats
 
 
-@_compiled
-def add_product(jacobian: Jacobian, vector: Floats, start: Floats, size: bool) -> Floats:
-    """start + J·vector, or with `size` the sum of the terms' magnitudes."""
-    tail, head, link, row, column, value = jacobian
+def product(jacobian: Jacobian, vector: Floats, start: Floats) -> Floats:
+    """start + J·vector."""
     result = start.copy()
-    for arc in range(len(tail)):
-        flow = vector[arc]
-        result[np.uint64(tail[arc])] += flow if size else -flow
-        result[np.uint64(head[arc])] += flow
-        result[np.uint64(link[arc])] += flow
-    for entry in range(len(row)):
-        term = value[entry] * vector[column[entry]]
-        result[row[entry]] += abs(term) if size else term
-    result[-1] = 1.0 if size else 0.0
+    _add_product(*jacobian, -1.0, vector, result)
+    result[-1] = 0
     return result
 
 
-@_compiled
+def magnitudes(jacobian: Jacobian, vector: Floats, start: Floats) -> Floats:
+    """|start| + |J|·vector."""
+    result = np.abs(start)
+    _add_product(*jacobian[:-1], np.abs(jacobian.value), 1.0, vector, result)
+    result[-1] = 1
+    return result
+
+
+@kernel
+def _add_product(
+    tail: Ints,
+    head: Ints,
+    link: Ints,
+    row: Ints,
+    column: Ints,
+    value: Floats,
+    at_tail: float,
+    vector: Floats,
+    result: Floats,
+) -> None:
+    for arc in range(len(tail)):
+        flow = vector[arc]
+        result[np.uint64(tail[arc])] += at_tail * flow
+        result[np.uint64(head[arc])] += flow
+        result[np.uint64(link[arc])] += flow
+    for entry in range(len(row)):
+        result[np.uint64(row[entry])] += value[entry] * vector[np.uint64(column[entry])]
+
+
 def subtract_transposed(jacobian: Jacobian, prices: Floats, start: Floats) -> Floats:
     """start − Jᵀ·prices."""
-    tail, head, link, row, column, value = jacobian
     result = start.copy()
+    _subtract_transposed(*jacobian, prices, result)
+    return result
+
+
+@kernel
+def _subtract_transposed(
+    tail: Ints,
+    head: Ints,
+    link: Ints,
+    row: Ints,
+    column: Ints,
+    value: Floats,
+    prices: Floats,
+    result: Floats,
+) -> None:
     for arc in range(len(tail)):
         drop = prices[np.uint64(tail[arc])] - prices[np.uint64(head[arc])]
         result[arc] -= prices[np.uint64(link[arc])] - drop
     for entry in range(len(row)):
-        result[column[entry]] -= value[entry] * prices[row[entry]]
+        result[np.uint64(column[entry])] -= value[entry] * prices[np.uint64(row[entry])]
+
+
+def add_pushes(pairs: Pairs, pushes: Floats, start: Floats) -> Floats:
+    """`start`, plus each pair's push on its variable."""
+    result = start + pushes[: len(start)]
+    np.add.at(result, pairs.column, pairs.sign * pushes[len(start) :])
     return result
 
 
-@_compiled
-def weigh(weights: Floats, coupled: Ints, vector: Floats) -> Floats:
-    """Θ·vector, where Θ's entries between the `coupled` columns follow its diagonal."""
-    count = len(vector)
-    result = np.empty(count)
-    for column in range(count):
-        result[column] = weights[column] * vector[column]
-    for pair in range(coupled.shape[1]):
-        one, other = coupled[0, pair], coupled[1, pair]
-        result[one] += weights[count + pair] * vector[other]
-        result[other] += weights[count + pair] * vector[one]
-    return result
-
-
-@_compiled
-def force(pairs: Pairs, primal: Floats, change: Floats, start: Floats) -> Floats:
-    """`start`, plus what the wanted `change` of each pair's product asks of its variable."""
-    count = len(start)
-    result = np.empty(count)
-    for column in range(count):
-        result[column] = start[column] + change[column] / primal[column]
-    for margin in range(len(pairs.column)):
-        push = change[count + margin] / primal[count + margin]
-        result[pairs.column[margin]] += pairs.sign[margin] * push
-    return result
-
-
-@_compiled
 def complete(
     pairs: Pairs, primal: Floats, dual: Floats, change: Floats, step: Floats
 ) -> tuple[Floats, Floats, float, float]:
     """The steps of all pairs from that of the variables, and the longest that stay positive."""
-    count = len(step)
     primal_step, dual_step = np.empty(len(primal)), np.empty(len(primal))
+    primal_step[: len(step)] = step
+    return primal_step, dual_step, *_complete(*pairs, primal, dual, change, primal_step, dual_step)
+
+
+@kernel
+def _complete(
+    column: Ints,
+    sign: Floats,
+    slope: Floats,
+    primal: Floats,
+    dual: Floats,
+    change: Floats,
+    primal_step: Floats,
+    dual_step: Floats,
+) -> tuple[float, float]:
+    count = len(primal) - len(column)
     for pair in range(count):
-        primal_step[pair] = step[pair]
-        dual_step[pair] = (change[pair] - dual[pair] * step[pair]) / primal[pair]
-    for margin in range(len(pairs.column)):
+        dual_step[pair] = (change[pair] - dual[pair] * primal_step[pair]) / primal[pair]
+    for margin in range(len(column)):
         pair = count + margin
-        primal_step[pair] = pairs.sign[margin] * step[pairs.column[margin]]
-        moved = pairs.slope[margin] * dual[pair] * primal_step[pair]
+        primal_step[pair] = sign[margin] * primal_step[column[margin]]
+        moved = slope[margin] * dual[pair] * primal_step[pair]
         dual_step[pair] = (change[pair] - moved) / primal[pair]
     primal_reach = dual_reach = 1e3
     for pair in range(len(primal)):
@@ -114,4 +137,4 @@ def complete(
             primal_reach = -primal[pair] / primal_step[pair]
         if dual[pair] + dual_reach * dual_step[pair] < 0:
             dual_reach = -dual[pair] / dual_step[pair]
-    return primal_step, dual_step, primal_reach, dual_reach
+    return primal_reach, dual_reach

@@ -5,9 +5,9 @@ system in the prices of the links and the side rows.
 """
 
 import numpy as np
-from numba import njit
 
 from srra.arrays import Floats, Ints, sum_by
+from srra.compiling import kernel
 from srra.solvers.interior import laplacians
 from srra.solvers.interior.cholesky import Cholesky, Panel
 from srra.solvers.interior.laplacians import LANES
@@ -61,7 +61,9 @@ class ManyDestinations:
 
         self._cholesky = Cholesky([(rows.count - rows.first_link, np.zeros(0, np.int64))])
         own, kept = np.arange(links), np.flatnonzero(~self._local)
-        row, column = (np.append(own, end[kept] - rows.first_link) for end in (pattern.row, pattern.column))
+        row, column = (
+            np.append(own, end[kept] - rows.first_link) for end in (pattern.row, pattern.column)
+        )
         self._cholesky.expect(row, column, np.append(own, links + kept))
 
     def factor(self, arc_weights: Floats, entries: Floats) -> None:
@@ -69,12 +71,15 @@ class ManyDestinations:
         values = np.concatenate([arc_weights, entries[self._local]])
         summed = sum_by(self._cells, values, self._edge_cells + groups * nodes * LANES)
         self._edges = summed[: self._edge_cells].reshape(groups, -1, LANES)
-        self._pivots = summed[self._edge_cells :].reshape(groups, nodes, LANES)
+        self._ground = summed[self._edge_cells :].reshape(groups, nodes, LANES)
+        self._pivots = np.zeros(self._ground.shape)
         run_tasks(self._invert, groups, threads_for(self._operations))
 
         self._arc_weights = self._weights.ravel()[self._weight_cells] = arc_weights
         totals = np.bincount(self._rows.link, arc_weights)[self._rows.first_link :]
-        self._cholesky.factor(np.append(totals, entries), self._subtract_transfers, self._operations)
+        self._cholesky.factor(
+            np.append(totals, entries), self._subtract_transfers, self._operations
+        )
 
     def solve(self, right_side: Floats) -> Floats:
         rows, solution = self._rows, right_side.copy()
@@ -90,17 +95,20 @@ class ManyDestinations:
     def _potentials(self, right_side: Floats) -> Floats:
         values = np.zeros(self._pivots.shape)
         values.ravel()[self._row_cells] = right_side[: self._rows.first_link]
-        laplacians.substitute(self._start, self._later, self._edges, self._pivots, values)
-        return values.ravel()[self._row_cells]
+        factors = self._start, self._later, self._edges, self._pivots
+        return laplacians.substitute(*factors, values)[self._row_cells]
 
     def _invert(self, group: int) -> None:
-        laplacian = self._start, self._later, self._edges[group], self._pivots[group]
-        laplacians.factor(*laplacian)
-        laplacians.invert(*laplacian, self._inverse[group])
+        graph = self._start, self._later, self._edges[group]
+        laplacians.factor(*graph, self._ground[group], self._pivots[group])
+        self._inverse[group].fill(0)
+        laplacians.invert(*graph, self._pivots[group], self._inverse[group])
 
     def _subtract_transfers(self, panel: Panel) -> None:
-        block, ends = panel.block.reshape(len(panel.rows), -1), (self._tail, self._head)
-        laplacians.subtract_transfers(self._inverse, self._weights, *ends, panel.rows[0], block)
+        block = panel.block.reshape(len(panel.rows), -1)
+        inverse, sums = self._inverse.reshape(*self._inverse.shape[:2], -1), np.zeros(block.T.shape)
+        laplacians.transfers(inverse, self._weights, self._tail, self._head, panel.rows[0], sums)
+        block -= sums.T
 
 
 def _groups(rows: Rows) -> int:
@@ -116,14 +124,14 @@ def _edges(ordering: Ordering, position: Ints) -> tuple[Ints, Ints, Ints]:
     return np.searchsorted(keys, np.arange(nodes + 1) * nodes), keys % nodes, keys
 
 
-@njit(cache=True)
+@kernel
 def _pass_to_links(tail: Ints, head: Ints, link: Ints, weights: Floats, values: Floats) -> None:
     for arc in range(len(weights)):
         drop = values[np.uint64(tail[arc])] - values[np.uint64(head[arc])]
         values[np.uint64(link[arc])] += weights[arc] * drop
 
 
-@njit(cache=True)
+@kernel
 def _pass_to_nodes(tail: Ints, head: Ints, link: Ints, weights: Floats, values: Floats) -> None:
     for arc in range(len(weights)):
         flow = weights[arc] * values[np.uint64(link[arc])]

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite.binding import add_symbol
-from numba import njit, types
+from numba import types
 from numba.extending import get_cython_function_address
 
 from srra.arrays import Floats, Ints
+from srra.compiling import inner_kernel, summing_kernel
 
 # A pivot below this part of its diagonal entry is rounding noise, and is raised to it.
 _LOST_PIVOT = 1e-15
@@ -31,10 +32,7 @@ _N, _T, _U, _L = (np.array([ord(letter)], np.uint8) for letter in "NTUL")
 _ZERO, _ONE, _MINUS_ONE = np.zeros(1), np.ones(1), -np.ones(1)
 
 
-_compiled = njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
-
-
-@_compiled
+@inner_kernel
 def _place(rows: Ints, row: int, low: int, high: int) -> int:
     """Where `row` is in `rows[low:high]`. Rows come in runs, so it is most often the first."""
     while rows[low] != row:
@@ -46,7 +44,7 @@ def _place(rows: Ints, row: int, low: int, high: int) -> int:
     return low
 
 
-@_compiled
+@summing_kernel
 def _dot(one: Floats, one_start: int, other: Floats, other_start: int, count: int) -> float:
     total = 0.0
     for step in range(count):
@@ -54,7 +52,7 @@ def _dot(one: Floats, one_start: int, other: Floats, other_start: int, count: in
     return total
 
 
-@_compiled
+@summing_kernel
 def assemble(block: Floats, places: Ints, chosen: Ints, values: Floats) -> None:
     """Make `block` the sum of the `chosen` values, each at its place."""
     for place in range(len(block)):
@@ -63,7 +61,7 @@ def assemble(block: Floats, places: Ints, chosen: Ints, values: Floats) -> None:
         block[np.uint64(places[entry])] += values[np.uint64(chosen[entry])]
 
 
-@_compiled
+@summing_kernel
 def subtract_outer_products(
     block: Floats, block_rows: Ints, runs: Ints, rows: Ints, values: Floats, pivots: Floats
 ) -> None:
@@ -85,7 +83,7 @@ def subtract_outer_products(
             place += 1
 
 
-@_compiled
+@summing_kernel
 def apply_updates(data: Floats, rows: Ints, block: Floats, block_rows: Ints, updates: Ints) -> None:
     """Subtract from a panel what the elimination of earlier panels, which are done, leaves there.
 
@@ -118,7 +116,7 @@ def apply_updates(data: Floats, rows: Ints, block: Floats, block_rows: Ints, upd
             left = right
 
 
-@_compiled
+@summing_kernel
 def factor_panel(block: Floats, diagonal: Floats) -> None:
     """Factor a panel that has had all its updates; `diagonal` is the matrix's before them."""
     width, sizes = len(diagonal), np.empty(2, np.int32)
@@ -135,7 +133,7 @@ def factor_panel(block: Floats, diagonal: Floats) -> None:
     _dtrsm(_L.ctypes, _U.ctypes, _T.ctypes, _N.ctypes, w, depth, one, top, w, below, w)
 
 
-@_compiled
+@summing_kernel
 def substitute(
     first: Ints, offset: Ints, row_start: Ints, rows: Ints, data: Floats, values: Floats
 ) -> None:

@@ -95,7 +95,9 @@ class Program:
     def candidate(self, variables: Floats, multipliers: Floats, iterations: int) -> Candidate:
         problem, draft, budgets = self.problem, self._draft, self.problem.channel.budgets
         supplied, columns, share = self._supplies
-        rates = draft.fixed_rates + sum_by(supplied, share * variables[columns], len(problem.demands))
+        rates = draft.fixed_rates + sum_by(
+            supplied, share * variables[columns], len(problem.demands)
+        )
         flows = np.zeros(problem.commodities.allowed.shape)
         flows[draft.arc_commodity, draft.arc_link] = variables[: len(draft.arc_link)]
         prices = np.zeros(problem.network.link_count)

@@ -5,9 +5,9 @@ rate says that alone: the narrowest link on the way there, or on the way on, may
 """
 
 import numpy as np
-from numba import njit
 
 from srra.arrays import Floats, Ints
+from srra.compiling import kernel
 
 
 def arc_scales(tail: Ints, head: Ints, capacity: Floats, supply: Floats) -> Floats:
@@ -22,7 +22,7 @@ def arc_scales(tail: Ints, head: Ints, capacity: Floats, supply: Floats) -> Floa
     return np.minimum(reaching[tail], leaving[head])
 
 
-@njit(cache=True)
+@kernel
 def _widen(near: Ints, far: Ints, capacity: Floats, width: Floats) -> None:
     """Spread `width` along the widest paths, until nothing doubles any more."""
     changed = True

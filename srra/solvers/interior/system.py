@@ -59,10 +59,10 @@ class NewtonSystem:
         resources = primal[program.resources]
         touching = tangents.touching(resources) if tangents else resources
         self._linear = linear = program.linearise(touching)
-        self.residual = kernels.add_product(linear.jacobian, primal, linear.constant, False)
-        self.size = kernels.add_product(linear.jacobian, primal, np.abs(linear.constant), True)
+        self.residual = kernels.product(linear.jacobian, primal, linear.constant)
+        self.size = kernels.magnitudes(linear.jacobian, primal, linear.constant)
         self.products = primal * dual
-        pushed = kernels.force(program.pairs, primal, self.products, program.gain)
+        pushed = kernels.add_pushes(program.pairs, dual, program.gain)
         self.imbalance = kernels.subtract_transposed(linear.jacobian, prices, pushed)
         link_prices = dual[program.slack]
         self._bend = -link_prices * linear.hessian
@@ -89,19 +89,19 @@ class NewtonSystem:
 
     def step(self, change: Floats, imbalance: Floats) -> Step:
         """The step that changes each pair's product by `change`, and removes the residuals."""
-        force = kernels.force(self._program.pairs, self._iterate.primal, change, imbalance)
+        force = kernels.add_pushes(self._program.pairs, change / self._iterate.primal, imbalance)
         return self._complete(change, *self._direction(force, self.residual))
 
     def refine(self, step: Step, change: Floats, tolerance: float) -> Step:
         """The step, corrected for the rounding that makes it miss the constraints."""
         jacobian, count = self._linear.jacobian, self._program.column_count
-        error = kernels.add_product(jacobian, step.primal, self.residual, False)
+        error = kernels.product(jacobian, step.primal, self.residual)
         worst = np.abs(error / self.size).max()
         for _ in range(_REFINEMENTS):
             if worst <= tolerance:
                 break
             variables, prices = self._direction(np.zeros(count), error)
-            error = kernels.add_product(jacobian, variables, error, False)
+            error = kernels.product(jacobian, variables, error)
             before, worst = worst, np.abs(error / self.size).max()
             if worst < before:
                 step = self._complete(change, step.primal[:count] + variables, step.prices + prices)
@@ -117,7 +117,7 @@ class NewtonSystem:
         program, linear = self._program, self._linear
         variables = primal[: program.column_count]
         for _ in range(_RESTORATIONS if linear.hessian.any() else 0):
-            violation = kernels.add_product(linear.jacobian, variables, linear.constant, False)
+            violation = kernels.product(linear.jacobian, variables, linear.constant)
             violation[program.link_rows] += program.below_tangents(
                 linear, variables[program.resources]
             )
@@ -132,17 +132,24 @@ class NewtonSystem:
 
     def _direction(self, force: Floats, residual: Floats) -> tuple[Floats, Floats]:
         """Solve Θ⁻¹·Δv + Jᵀ·Δy = force and J·Δv = −residual."""
-        jacobian, coupled = self._linear.jacobian, self._program.coupled
-        unopposed = kernels.weigh(self._weights, coupled, force)
-        prices = self._solve(kernels.add_product(jacobian, unopposed, residual, False))
+        jacobian = self._linear.jacobian
+        unopposed = self._weigh(force)
+        prices = self._solve(kernels.product(jacobian, unopposed, residual))
         if (dense := self._program.dense_column) >= 0:
             move = (force[dense] - self._border @ prices) / self._corner
             prices += move * self._response
         net_force = kernels.subtract_transposed(jacobian, prices, force)
-        variables = kernels.weigh(self._weights, coupled, net_force)
+        variables = self._weigh(net_force)
         if dense >= 0:
             variables[dense] = move
         return variables, prices
+
+    def _weigh(self, force: Floats) -> Floats:
+        """Θ·force."""
+        moves, coupled = self._weights[: len(force)] * force, self._program.coupled
+        if coupled.size:
+            moves[coupled] += self._weights[len(force) :] * force[coupled[::-1]]
+        return moves
 
     def _invert(self, stiffness: Floats) -> Floats:
         """Θ: the inverse of the barriers' curvature plus that of −price·φ."""
