@@ -1,11 +1,12 @@
 """Reading a file ten times as large should take about ten times the time and memory.
 
-usage: python -m benchmarks.reading [ROWS]    (the smaller size; 5000 by default)
+usage: python -m benchmarks.reading [ROWS]    (the smaller size; 2000 by default)
 
-Each format is written at two sizes and read through to a problem. NetworkX and pandas, which check
-nothing and build no problem, are timed on the larger file where they can read it.
+Each format is written at two sizes and read through to a problem. NetworkX and pandas, which only
+parse, are timed on the larger file where they can read it.
 """
 
+import gc
 import json
 import sys
 import tempfile
@@ -105,7 +106,8 @@ FORMATS = [
 
 def cost(read: Callable[[Path, int], object], path: Path, rows: int) -> tuple[float, float]:
     """Seconds, and the peak of allocated megabytes."""
-    seconds, _ = best_time(lambda: read(path, rows), repeats=3)
+    gc.collect()
+    seconds, _ = best_time(lambda: read(path, rows), repeats=2)
     tracemalloc.start()
     read(path, rows)
     peak = tracemalloc.get_traced_memory()[1]
@@ -125,8 +127,8 @@ def measure(rows: int, path: Path) -> Iterator[list[object]]:
 
 
 def main() -> None:
-    rows = int(sys.argv[1]) if len(sys.argv) > 1 else 5000
-    header = [f"{10 * rows:,} rows of", "s", "MB", f"time / {rows:,} rows'", "memory, likewise"]
+    rows = int(sys.argv[1]) if len(sys.argv) > 1 else 2000
+    header = [f"{10 * rows:,} rows of", "s", "MB", "time ratio", "memory ratio"]
     with tempfile.TemporaryDirectory() as folder:
         print_table([*header, "time / peer's"], measure(rows, Path(folder) / "input"))
 
