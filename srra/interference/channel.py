@@ -15,7 +15,7 @@ from srra.budgets import Budget
 from srra.channels.tdma import TDMA
 from srra.errors import ModelError
 from srra.interference.conflicts import ConflictGraph, conflicting_links
-from srra.interference.frames import Frame
+from srra.interference.frames import SURPLUS, Frame
 from srra.network import Network, PerNode
 from srra.point import Point, Schedule
 
@@ -112,8 +112,8 @@ class ScheduledTDMA(TDMA):
         """Only links with traffic keep their slots, which fill the frame unless time costs."""
         needed = self.carry(point.traffic, point.resources)[0]
         frame = self._frame_of(point, needed).covering(needed)
-        frame = frame.thrifty(needed, frugal[0], self.budgets)
-        if frame.headroom(self.budgets) < 1 - _ROUNDING:
+        frame = frame.thrifty(needed, frugal[0], self.budgets, SURPLUS)
+        if frame.headroom(self.budgets) * max(frame.length, 1) < 1 - _ROUNDING:
             frame = frame.thrifty(needed, frugal[0], self.budgets, _ROUNDING)
         growth = 1.0 if (frugal[0] & (needed > 0)).any() else np.inf
         return _with_frame(point, frame.scaled(min(frame.headroom(self.budgets), growth)))

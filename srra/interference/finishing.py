@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from srra.arrays import Floats
-from srra.interference.frames import Frame
+from srra.interference.frames import SURPLUS, Frame
 from srra.interference.thinning import thinned
 from srra.point import Point
 from srra.problem import Problem
 
+# A slot below this part of the frame goes, if it can be done without.
+_DUST = 1e-4
 _IDLE = 1e-6
 
 
@@ -21,14 +23,16 @@ def finished(problem: Problem, point: Point, frame: Frame, slack: float) -> Iter
     """
     channel, objective = problem.channel, problem.objective
     point = replace(point, rates=_without_idle_flows(problem, point, slack))
-    point, frame = thinned(problem, point, frame)
+    floor = problem.required_rates * (not objective.may_overload)
+    point, frame = thinned(problem, point, frame, floor)
     needed = channel.carry(point.traffic, point.resources)[0]
-    tidy = frame.without_dust(needed, max(frame.length, 1) * (1 + slack))
-    tidy = tidy.thrifty(needed, objective.frugal(problem)[0], channel.budgets)
+    tidy, surplus = frame.without_dust(needed, _DUST * frame.length, slack), min(slack, SURPLUS)
+    tidy = tidy.thrifty(needed, objective.frugal(problem)[0], channel.budgets, surplus / 2)
+    tidy = tidy.without_dust(needed, surplus / 2 * needed.min(where=needed > 0, initial=1), slack)
     fits = min(tidy.headroom(channel.budgets), 1)
     tidy = tidy.scaled(fits)
     yield Point(fits * point.rates, fits * point.flows, tidy.time_shares[None], tidy.schedule())
-    if fits < 1 and problem.required_rates.any() and not objective.may_overload:
+    if fits < 1 and floor.any():
         yield replace(point, resources=needed[None], schedule=frame.schedule())
 
 

@@ -10,12 +10,10 @@ from srra.arrays import Bools, Floats, Ints, ratio
 from srra.budgets import BudgetRows
 from srra.point import Schedule
 
-DUST = 1e-4
-"""A slot shorter than this part of the frame is not worth having, if it can be done without."""
+SURPLUS = 1e-5
+"""The spare time that a link keeps, even where time costs, rather than split off a minute slot."""
 
-# A link keeps this much spare time, even where time costs, rather than split off a minute slot.
-_SURPLUS = 1e-6
-_SHORTFALL = 1e-8
+_ROUNDING = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +67,12 @@ class Frame:
         _top_up(sets, shares, needed - shares @ sets)
         return Frame(sets[shares > 0], shares[shares > 0])
 
-    def without_dust(self, needed: Floats, longest: float) -> Frame:
-        """Other slots take over from the shortest, while the length stays within `longest`."""
+    def without_dust(self, needed: Floats, dust: float, slack: float) -> Frame:
+        """Other slots take over from those below `dust`, if the frame overruns by `slack` at most."""
+        longest = max(self.length, 1) * (1 + slack)
         frame = self
         for slot in np.argsort(self.shares, kind="stable").tolist():
-            if frame.shares[slot] >= DUST * self.length:
+            if frame.shares[slot] >= dust:
                 continue
             shares = frame.shares.copy()
             shares[slot] = 0
@@ -84,10 +83,11 @@ class Frame:
         return Frame(frame.sets[frame.shares > 0], frame.shares[frame.shares > 0])
 
     def thrifty(
-        self, needed: Floats, costly: Bools, budgets: BudgetRows, tolerance: float = _SURPLUS
+        self, needed: Floats, costly: Bools, budgets: BudgetRows, tolerance: float
     ) -> Frame:
         """The frame without spare time on links where it is `costly` or overdraws a budget."""
-        overdrawn = budgets.headroom(self.time_shares[None])[0] < 1 - tolerance
+        # A frame that is too long as a whole is mended by shrinking it, not by splitting slots.
+        overdrawn = budgets.headroom(self.time_shares[None] / max(self.length, 1))[0] < 1 - _ROUNDING
         return self.trimmed(np.where(costly | overdrawn, needed, np.inf), tolerance)
 
     def trimmed(self, most: Floats, tolerance: float = 1e-12) -> Frame:
@@ -101,7 +101,7 @@ class Frame:
             for slot in _shortest_first(sets[:, link], shares).tolist():
                 if excess <= slack:
                     break
-                if shares[slot] > excess + min(slack, _SHORTFALL * most[link]):
+                if shares[slot] > excess + min(slack, _ROUNDING * most[link]):
                     sets = np.vstack([sets, sets[slot]])
                     shares = np.append(shares, shares[slot] - excess)
                     shares[slot] = excess

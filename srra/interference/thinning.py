@@ -22,74 +22,85 @@ from srra.routing.acyclic import cancel_cycles, forward
 
 _MOST_PIVOTS = 50_000
 _DUST = 1e-8
+# What all the airtime costs, and what the rates are worth: no airtime is saved at their expense.
+_AIRTIME_COST, _RATE_WORTH = 1e2, 1e7
 
 
-def thinned(problem: Problem, point: Point, frame: Frame) -> tuple[Point, Frame]:
+def thinned(problem: Problem, point: Point, frame: Frame, floor: Floats) -> tuple[Point, Frame]:
     """The routes with the least airtime, among the point's own links and the frame's own sets.
 
-    The frame gets no longer, no budget is used more, and no node spends more of what costs.
+    The frame gets no longer, and no node spends more of what costs. If the frame is longer than
+    1, the rates move towards their `floor` until it fits; if it cannot fit, nothing changes.
     """
-    network, channel = problem.network, channel_of(problem)
-    point = _routed(problem, point, point.flows.copy())
-    commodity, link = np.nonzero(point.flows)
-    flows = point.flows[commodity, link]
-    if not len(flows):
+    channel, links = channel_of(problem), problem.network.link_count
+    point = _routed(problem, replace(point, rates=np.maximum(point.rates, floor)), point.flows)
+    arcs = _Arcs(problem, point.flows)
+    if not len(arcs.flows) or not frame.length:
         return point, frame
-    # A flow variable is a multiple of its present value, and a slot's is its length in ticks.
-    goodput, tick = channel.efficiency * channel.slot_rate, frame.length / TICKS
-    airtime = flows / goodput[link] / tick
-    time = _placed(airtime, link, network.link_count)
-    spending = _spending(problem) @ time
-    limits = spending.sum(axis=1)
-    if not problem.objective.frugal(problem).any():
-        limits = np.maximum(limits, channel.budgets.limit / tick)
-    balance = _balance(problem, commodity, link, flows)
-    slots = csr_array(frame.sets.T, dtype=float)
-    rows: list[list[Any]] = [
-        [time, -slots],
-        [None, np.ones((1, len(frame.sets)))],
-        [spending, None],
-        [balance, None],
+    # The variables: each arc's multiple of its flow, each slot's ticks, and the rates' rise.
+    goodput, tick = channel.efficiency * channel.slot_rate, min(frame.length, 1) / TICKS
+    airtime = arcs.flows / goodput[arcs.link] / tick
+    time = _placed(airtime, arcs.link, links)
+    budgets = channel.budgets
+    spending = csr_array((budgets.weight, (budgets.row, budgets.column)), (len(budgets), links))
+    spendable = budgets.limit / tick
+    if problem.objective.frugal(problem).any():
+        spendable = np.minimum(spendable, spending @ time.sum(axis=1))
+    blocks: list[list[Any]] = [
+        [time, -csr_array(frame.sets.T, dtype=float), None],
+        [None, np.ones((1, len(frame.sets))), None],
+        [spending @ time, None, None],
+        [arcs.balance(), None, arcs.supply(point.rates - floor)[:, None]],
+        [None, None, np.full((1, 1), TICKS)],
     ]
-    program = new_program(
-        np.concatenate([np.zeros(network.link_count), [TICKS], limits, balance.sum(axis=1)]),
-        simplex_iteration_limit=_MOST_PIVOTS,
-    )
-    add_columns(program, np.append(-airtime, np.zeros(len(frame.sets))), block_array(rows).T)
+    limits = np.concatenate([np.zeros(links), [TICKS], spendable, -arcs.supply(floor), [TICKS]])
+    gains = [-_AIRTIME_COST * airtime / airtime.sum(), np.zeros(len(frame.sets)), [_RATE_WORTH]]
+    program = new_program(limits, simplex_iteration_limit=_MOST_PIVOTS)
+    add_columns(program, np.concatenate(gains), block_array(blocks).T)
     program.run()
     if program.getModelStatus().name != "kOptimal":
         return point, frame
-    multiple, ticks = np.split(np.maximum(program.getSolution().col_value, 0), [len(flows)])
-    thin = np.zeros_like(point.flows)
-    thin[commodity, link] = flows * multiple
-    point = _routed(problem, point, thin)
+    values = np.maximum(program.getSolution().col_value, 0)
+    multiple, ticks, [rise] = np.split(values, [len(airtime), -1])
+    flows = np.zeros_like(point.flows)
+    flows[arcs.commodity, arcs.link] = arcs.flows * multiple
+    point = _routed(problem, replace(point, rates=floor + rise * (point.rates - floor)), flows)
     return point, Frame(frame.sets, tick * ticks).covering(ratio(point.traffic, goodput))
 
 
 def _routed(problem: Problem, point: Point, flows: Floats) -> Point:
     """The point's rates, sent in the splitting ratios of `flows` but for their dust."""
     outgoing, supply = problem.network.outgoing, problem.commodities.supply(point.rates)
-    order = cancel_cycles(*outgoing, flows)
-    return replace(point, flows=forward(*outgoing, flows, order, supply, _DUST))
+    acyclic = flows.copy()
+    order = cancel_cycles(*outgoing, acyclic)
+    return replace(point, flows=forward(*outgoing, acyclic, order, supply, _DUST))
 
 
-def _spending(problem: Problem) -> csr_array:
-    """The channel's budgets as a matrix of shape (budget, link)."""
-    budgets = problem.channel.budgets
-    shape = len(budgets), problem.network.link_count
-    return csr_array((budgets.weight, (budgets.row, budgets.column)), shape)
+class _Arcs:
+    """Each commodity's links in use, and a row for each node that sends it.
 
+    A row's unit is a tick of the node's present outflow.
+    """
 
-def _balance(problem: Problem, commodity: Ints, link: Ints, flows: Floats) -> csr_array:
-    """Inflow less outflow at each node that sends a commodity, in ticks of its present outflow."""
-    network = problem.network
-    tail, head = (
-        commodity * network.node_count + end[link] for end in (network.source, network.target)
-    )
-    cells = len(problem.commodities) * network.node_count
-    unit = ratio(TICKS, sum_by(tail, flows, cells))
-    net = _placed(flows * unit[head], head, cells) - _placed(flows * unit[tail], tail, cells)
-    return net[np.unique(tail)]
+    def __init__(self, problem: Problem, flows: Floats) -> None:
+        network, self._commodities = problem.network, problem.commodities
+        self.commodity, self.link = np.nonzero(flows)
+        self.flows = flows[self.commodity, self.link]
+        self._tail = self.commodity * network.node_count + network.source[self.link]
+        self._head = self.commodity * network.node_count + network.target[self.link]
+        self._unit = ratio(TICKS, sum_by(self._tail, self.flows, len(flows) * network.node_count))
+        self._rows = np.unique(self._tail)
+
+    def balance(self) -> csr_array:
+        """Inflow less outflow, for multiples of the present flows."""
+        inflow, outflow = (
+            _placed(self.flows * self._unit[end], end, len(self._unit))
+            for end in (self._head, self._tail)
+        )
+        return (inflow - outflow)[self._rows]
+
+    def supply(self, rates: Floats) -> Floats:
+        return (self._commodities.supply(rates).ravel() * self._unit)[self._rows]
 
 
 def _placed(values: Floats, rows: Ints, height: int) -> csr_array:
