@@ -6,27 +6,25 @@ from dataclasses import replace
 import numpy as np
 
 from srra.arrays import Floats
-from srra.interference.frames import SURPLUS, Frame
+from srra.interference.frames import DUST, SURPLUS, Frame
 from srra.interference.thinning import thinned
 from srra.point import Point
 from srra.problem import Problem
 
-# A slot below this part of the frame goes, if it can be done without.
-_DUST = 1e-4
 _IDLE = 1e-6
 
 
 def finished(problem: Problem, point: Point, frame: Frame, slack: float) -> Iterator[Point]:
-    """The point on few links and without dust, at a relative loss of about `slack` at most.
+    """The point on few links and without dust, at a relative loss of twice `slack` at most.
 
     Rates that are required may not give way, so for them the point with its dust follows.
     """
     channel, objective = problem.channel, problem.objective
     point = replace(point, rates=_without_idle_flows(problem, point, slack))
     floor = problem.required_rates * (not objective.may_overload)
-    point, frame = thinned(problem, point, frame, floor)
+    point, frame = thinned(problem, point, frame, floor, slack)
     needed = channel.carry(point.traffic, point.resources)[0]
-    tidy, surplus = frame.without_dust(needed, _DUST * frame.length, slack), min(slack, SURPLUS)
+    tidy, surplus = frame.without_dust(needed, DUST * frame.length, slack), min(slack, SURPLUS)
     tidy = tidy.thrifty(needed, objective.frugal(problem)[0], channel.budgets, surplus / 2)
     tidy = tidy.without_dust(needed, surplus / 2 * needed.min(where=needed > 0, initial=1), slack)
     fits = min(tidy.headroom(channel.budgets), 1)

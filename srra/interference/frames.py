@@ -10,6 +10,9 @@ from srra.arrays import Bools, Floats, Ints, ratio
 from srra.budgets import BudgetRows
 from srra.point import Schedule
 
+DUST = 1e-4
+"""A slot below this part of the frame goes, if it can be done without."""
+
 SURPLUS = 1e-5
 """The spare time that a link keeps, even where time costs, rather than split off a minute slot."""
 
@@ -68,7 +71,7 @@ class Frame:
         return Frame(sets[shares > 0], shares[shares > 0])
 
     def without_dust(self, needed: Floats, dust: float, slack: float) -> Frame:
-        """Other slots take over from those below `dust`, if the frame overruns by `slack` at most."""
+        """Other slots take over from those below `dust`, with an overrun of `slack` at most."""
         longest = max(self.length, 1) * (1 + slack)
         frame = self
         for slot in np.argsort(self.shares, kind="stable").tolist():
@@ -87,7 +90,9 @@ class Frame:
     ) -> Frame:
         """The frame without spare time on links where it is `costly` or overdraws a budget."""
         # A frame that is too long as a whole is mended by shrinking it, not by splitting slots.
-        overdrawn = budgets.headroom(self.time_shares[None] / max(self.length, 1))[0] < 1 - _ROUNDING
+        overdrawn = (
+            budgets.headroom(self.time_shares[None] / max(self.length, 1))[0] < 1 - _ROUNDING
+        )
         return self.trimmed(np.where(costly | overdrawn, needed, np.inf), tolerance)
 
     def trimmed(self, most: Floats, tolerance: float = 1e-12) -> Frame:

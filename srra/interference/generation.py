@@ -32,6 +32,7 @@ _WORK = 300_000
 _FEWEST_ROUNDS, _MOST_ROUNDS = 5, 200
 _STEPS_FROM_CENTRE = (0.0, 0.05, 0.1, 0.2, 0.4, 0.7, 1.0)
 _STARTS = 48
+_BETTER = 1e-8
 _ACTIVE = 1e-7
 _MOST_IDLE = 400
 
@@ -77,7 +78,7 @@ class _Search:
             yield Candidate(each, self.centre.prices, self.centre.shared_prices, self.rounds)
 
     def improve(self, most_rounds: int) -> Iterator[Candidate]:
-        """Solve the master and price in turn, with a candidate whenever the gap looks closed."""
+        """Solve the master and price in turn, until an exact check finds that nothing is missed."""
         from srra.interference.master import solve_master
 
         problem, checks = self.problem, 0
@@ -92,12 +93,12 @@ class _Search:
             latest = repair(problem, master.point, min(self.limits.gap / 10, 1e-5))
             active = self.retire(master.frame)
             found, bound = self.price(master.duals, active)
-            if found and relative_gap(problem, latest, bound) > self.limits.gap / 2:
+            closed = relative_gap(problem, latest, bound) <= self.limits.gap / 2
+            if found and not closed:
                 continue
-            yield from self.candidates(as_solved(problem, latest))
             checks += 1
-            if not self.check(master.duals):
-                return
+            if not self.check([self.centre] if closed else [self.centre, master.duals]):
+                break
         if latest is not None:
             yield from self.candidates(as_solved(problem, latest))
 
@@ -121,18 +122,18 @@ class _Search:
                 sets = distinct(sets, self.channel.pricing.heaviest(trial.weights).members[None])
             heaviest = float((np.vstack([sets, self.sets]) @ trial.weights).max())
             judged.append(trial.judged(problem, heaviest))
-            found.append(sets[sets @ duals.weights > slot_price * (1 + 1e-9)])
+            found.append(sets[sets @ duals.weights > slot_price * (1 + _BETTER)])
         self.centre, bound = min(judged, key=lambda pair: problem.objective.sign * pair[1])
         return self.add(np.vstack(found)), bound
 
-    def check(self, duals: Duals) -> bool:
+    def check(self, trials: list[Duals]) -> bool:
         """Ask the exact search for sets that local search missed; whether there are any."""
-        missed = []
-        for weights in (self.centre.weights, duals.weights):
+        missed = [np.zeros((0, len(self.conflict)), bool)]
+        for weights in (trial.weights for trial in trials):
             members = self.channel.pricing.heaviest(weights).members
-            if members @ weights > (self.sets @ weights).max() * (1 + 1e-9):
-                missed.append(members)
-        return bool(missed) and self.add(np.array(missed))
+            if members @ weights > (self.sets @ weights).max() * (1 + _BETTER):
+                missed.append(members[None])
+        return self.add(np.vstack(missed))
 
     def make_room(self) -> bool:
         """Add the sets that carry the greatest multiple of the required rates, if there are any."""

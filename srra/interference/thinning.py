@@ -14,23 +14,27 @@ from scipy.sparse import block_array, csr_array
 
 from srra.arrays import Floats, Ints, ratio, sum_by
 from srra.interference.duals import channel_of
-from srra.interference.frames import Frame
+from srra.interference.frames import DUST, Frame
 from srra.interference.highs import TICKS, add_columns, new_program
 from srra.point import Point
 from srra.problem import Problem
 from srra.routing.acyclic import cancel_cycles, forward
 
 _MOST_PIVOTS = 50_000
-_DUST = 1e-8
+_MOST_REMOVALS = 60
+_FLOW_DUST = 1e-8
 # What all the airtime costs, and what the rates are worth: no airtime is saved at their expense.
 _AIRTIME_COST, _RATE_WORTH = 1e2, 1e7
 
 
-def thinned(problem: Problem, point: Point, frame: Frame, floor: Floats) -> tuple[Point, Frame]:
+def thinned(
+    problem: Problem, point: Point, frame: Frame, floor: Floats, slack: float
+) -> tuple[Point, Frame]:
     """The routes with the least airtime, among the point's own links and the frame's own sets.
 
     The frame gets no longer, and no node spends more of what costs. If the frame is longer than
     1, the rates move towards their `floor` until it fits; if it cannot fit, nothing changes.
+    They give way by a further `slack` at most, to be rid of very short slots.
     """
     channel, links = channel_of(problem), problem.network.link_count
     point = _routed(problem, replace(point, rates=np.maximum(point.rates, floor)), point.flows)
@@ -57,10 +61,9 @@ def thinned(problem: Problem, point: Point, frame: Frame, floor: Floats) -> tupl
     gains = [-_AIRTIME_COST * airtime / airtime.sum(), np.zeros(len(frame.sets)), [_RATE_WORTH]]
     program = new_program(limits, simplex_iteration_limit=_MOST_PIVOTS)
     add_columns(program, np.concatenate(gains), block_array(blocks).T)
-    program.run()
-    if program.getModelStatus().name != "kOptimal":
+    if (values := _solved(program)) is None:
         return point, frame
-    values = np.maximum(program.getSolution().col_value, 0)
+    values = _without_short_slots(program, values, len(airtime), slack)
     multiple, ticks, [rise] = np.split(values, [len(airtime), -1])
     flows = np.zeros_like(point.flows)
     flows[arcs.commodity, arcs.link] = arcs.flows * multiple
@@ -68,12 +71,35 @@ def thinned(problem: Problem, point: Point, frame: Frame, floor: Floats) -> tupl
     return point, Frame(frame.sets, tick * ticks).covering(ratio(point.traffic, goodput))
 
 
+def _solved(program: Any) -> Floats | None:
+    program.run()
+    optimal = program.getModelStatus().name == "kOptimal"
+    return np.maximum(program.getSolution().col_value, 0) if optimal else None
+
+
+def _without_short_slots(program: Any, values: Floats, first_slot: int, slack: float) -> Floats:
+    """Forbid the shortest slot and solve again, for as long as the rates' rise hardly falls."""
+    least_rise, tried = values[-1] - slack, np.zeros(len(values), bool)
+    tried[:first_slot] = tried[-1] = True
+    for _ in range(_MOST_REMOVALS):
+        short = np.flatnonzero(~tried & (values > 0) & (values < DUST * TICKS))
+        if not len(short):
+            break
+        tried[slot := int(short[values[short].argmin()])] = True
+        program.changeColBounds(slot, 0.0, 0.0)
+        if (without := _solved(program)) is not None and without[-1] >= least_rise:
+            values = without
+        else:
+            program.changeColBounds(slot, 0.0, np.inf)
+    return values
+
+
 def _routed(problem: Problem, point: Point, flows: Floats) -> Point:
     """The point's rates, sent in the splitting ratios of `flows` but for their dust."""
     outgoing, supply = problem.network.outgoing, problem.commodities.supply(point.rates)
     acyclic = flows.copy()
     order = cancel_cycles(*outgoing, acyclic)
-    return replace(point, flows=forward(*outgoing, acyclic, order, supply, _DUST))
+    return replace(point, flows=forward(*outgoing, acyclic, order, supply, _FLOW_DUST))
 
 
 class _Arcs:
