@@ -1,0 +1,181 @@
+"""What a study recommends, and the sentences that say so."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from validation.study.metrics import fair_rate_name
+from validation.study.outcome import Outcome
+from validation.wording import percent, si
+
+if TYPE_CHECKING:
+    from validation.study.result import Study
+
+_PREFERRED = ("blind", "reoptimized", "throttled")
+_SPENDS = {
+    "min-power": "total power",
+    "min-max-power": "peak power",
+    "min-bandwidth": "bandwidth",
+    "min-max-utilization": "peak utilisation",
+    "min-delay": "queueing",
+}
+
+
+def recommend(outcomes: Sequence[Outcome], tolerance: float) -> Outcome:
+    """The first recovery, then the simplest plan, whose cost is within `tolerance` of the least.
+
+    An overloaded plan lives on full queues, so it is chosen only if all of them are.
+    """
+    measured = [each for each in outcomes if math.isfinite(each["cost"].value)]
+    candidates = [each for each in measured if not each.overloaded] or measured
+    least = min(each["cost"].value for each in candidates)
+    close = [each for each in candidates if each["cost"].value <= least + tolerance * (1 - least)]
+    close = [each for each in close if not each.tailored] or close
+    same_recovery = [each for each in close if each.case == close[0].case]
+    return min(same_recovery, key=lambda each: _PREFERRED.index(each.plan))
+
+
+def headline(study: Study) -> str:
+    best, grid = study.best, study.grid
+    problem = study.experiments[best].solution.problem
+    loss = f"{100 * best.case.loss:.3g}%"
+    if not grid.has_own_loss:
+        subject = f"A loss of {loss} on every link would cost this network"
+    else:
+        subject = f"Loss ({loss} on the average lossy link) costs this network"
+    rate = fair_rate_name(problem)
+    amount = "none" if best["cost"].value < 5e-4 else percent(best["cost"].value, 1)
+    price = f"{amount} of its {rate}"
+    if best.plan == "reoptimized" and (spent := _SPENDS.get(problem.objective.kind)):
+        price += f" and {percent(best.objective / study.lossless.objective - 1, 0)} more {spent}"
+    action = {
+        "blind": "keep the plan made for no loss",
+        "throttled": f"throttle the plan made for no loss to {percent(best.scale, 0)}",
+        "reoptimized": "re-optimise for the loss",
+    }[best.plan]
+    recovery = best.case.recovery
+    way = " hop by hop" if recovery.protocol != "none" and not recovery.end_to_end else ""
+    return f"{subject} {price} at best: {action}, and use {recovery}{way}."
+
+
+def findings(study: Study) -> list[str]:
+    sentences = [*_of_plans(study), *_of_recoveries(study), *_of_bursts(study)]
+    return [sentence[0].upper() + sentence[1:] for sentence in sentences]
+
+
+def settings(study: Study) -> dict[str, object]:
+    best, scenario = study.best, study.grid.inputs.scenario
+    wanted = best.case.recovery.settings()
+    if best.plan != "blind":
+        wanted["radio.plan_for_loss"] = best.plan == "reoptimized"
+    if not study.grid.has_own_loss:
+        wanted["network.loss"] = best.case.loss
+    if abs(best.scale - 1) > 1e-3 and not best.tailored:
+        wanted["packets.load"] = float(f"{best.scale * scenario.packets.load:.3g}")
+    stated = scenario.settings()
+    return {
+        key: value
+        for key, value in wanted.items()
+        if stated[key.partition(".")[0]][key.partition(".")[2]] != value
+    }
+
+
+def _cost(outcome: Outcome) -> str:
+    return percent(outcome["cost"].value, 1)
+
+
+def _of_plans(study: Study) -> Iterator[str]:
+    best = study.best
+    blind, throttled, reoptimized = (
+        study.outcome(best.case, plan) for plan in ("blind", "throttled", "reoptimized")
+    )
+    if best.tailored:
+        yield (
+            "the settings only approximate this plan, which also allows for packets that are "
+            "given up; in Python it is study.experiments[study.best].plan."
+        )
+    if not reoptimized.feasible:
+        fits = percent(reoptimized.headroom, 0)
+        yield f"with this loss no plan carries the demands; at most {fits} of them fit."
+    if blind.overloaded and blind is not best:
+        sentence = (
+            f"staying blind to loss costs {_cost(blind)} and overloads links: "
+            f"{percent(1 - blind['delivered'].value, 0)} of what is sent does not arrive"
+        )
+        tail, better = (each["delay_p99"].value for each in (blind, best))
+        if tail > 1.2 * better:
+            sentence += f", and the 99th percentile of delay is {'over ' * (not blind.settled)}"
+            sentence += f"{si(tail, 's', 2)} against {si(better, 's', 2)}"
+        yield f"{sentence}."
+    if throttled.feasible and throttled.scale < 0.999 and throttled is not best:
+        same = throttled["cost"].value - best["cost"].value < 0.005
+        yield (
+            f"throttling the blind plan to {percent(throttled.scale, 0)} ends its overload and "
+            f"costs {_cost(throttled)}{', which is as good' if same else ''}."
+        )
+
+
+def _best_by_recovery(study: Study, burst: float) -> list[Outcome]:
+    """For each recovery at the focus's loss, the plan that would be recommended with it."""
+    grid = study.grid
+    cases = [replace(grid.focus, burst=burst, recovery=each) for each in grid.recoveries]
+    groups = ([study.outcome(case, plan) for plan in _PREFERRED] for case in cases)
+    tolerance = grid.inputs.scenario.run.tolerance
+    return [
+        recommend(group, tolerance)
+        for group in groups
+        if any(math.isfinite(each["cost"].value) for each in group)
+    ]
+
+
+def _of_recoveries(study: Study) -> Iterator[str]:
+    best = study.best
+    others = [each for each in _best_by_recovery(study, best.case.burst) if each.case != best.case]
+    if others:
+        others.sort(key=lambda each: each["cost"].value)
+        costs = "; ".join(map(_with_its_cost, others))
+        yield f"the other recoveries, each with its best plan, cost: {costs}."
+
+
+def _with_its_cost(outcome: Outcome) -> str:
+    """A recovery that gives packets up may match the rate, but leaves holes in every flow."""
+    recovery, lost = outcome.case.recovery, 1 - outcome["delivered"].value
+    gives_up = not recovery.end_to_end and (
+        recovery.protocol == "none" or recovery.max_retries is not None
+    )
+    holes = f" (but {percent(lost, 0)} of packets never arrive)" if gives_up and lost > 0.02 else ""
+    return f"{recovery} {_cost(outcome)}{holes}"
+
+
+def _of_bursts(study: Study) -> Iterator[str]:
+    shortest, longest = study.grid.bursts[0], study.grid.bursts[-1]
+    if shortest == longest:
+        return
+    recovery, plan = study.best.case.recovery, study.best.plan
+
+    def change(outcome: Outcome) -> tuple[Outcome, Outcome]:
+        first, last = (replace(outcome.case, burst=burst) for burst in (shortest, longest))
+        return study.outcome(first, outcome.plan), study.outcome(last, outcome.plan)
+
+    before, after = change(study.outcome(study.best.case, plan))
+    if not (before.feasible and after.feasible):
+        return
+    origin = "independent losses" if shortest == 1 else f"bursts of {shortest:g}"
+    sentence = (
+        f"from {origin} to bursts of {longest:g}, the cost with {recovery} goes from "
+        f"{_cost(before)} to {_cost(after)}, and the 99th percentile of delay from "
+        f"{si(before['delay_p99'].value, 's', 2)} to {si(after['delay_p99'].value, 's', 2)}"
+    )
+    pairs = [change(each) for each in _best_by_recovery(study, shortest)]
+    before, after = max(pairs, key=lambda pair: _less_delivered(*pair))
+    if _less_delivered(before, after) > 0.02:
+        shares = (percent(each["delivered"].value, 0) for each in (before, after))
+        sentence += f"; with {before.case.recovery}, delivery falls from {' to '.join(shares)}"
+    yield f"{sentence}."
+
+
+def _less_delivered(before: Outcome, after: Outcome) -> float:
+    return before["delivered"].value - after["delivered"].value if after.feasible else 0.0
