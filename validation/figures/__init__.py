@@ -1,6 +1,29 @@
 """Matplotlib figures of solutions, validations and studies. None of them touches pyplot."""
 
+from validation.figures.gallery import all_figures
+from validation.figures.goodput import diagnosis_figure, goodput_figure
+from validation.figures.load import load_figure
 from validation.figures.network import network_figure
+from validation.figures.overview import overview_figure
+from validation.figures.retransmission import (
+    burst_figure,
+    loss_figure,
+    plan_figure,
+    protocol_figure,
+)
 from validation.figures.style import save_figure, save_figures
 
-__all__ = ["network_figure", "save_figure", "save_figures"]
+__all__ = [
+    "all_figures",
+    "burst_figure",
+    "diagnosis_figure",
+    "goodput_figure",
+    "load_figure",
+    "loss_figure",
+    "network_figure",
+    "overview_figure",
+    "plan_figure",
+    "protocol_figure",
+    "save_figure",
+    "save_figures",
+]

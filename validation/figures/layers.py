@@ -34,7 +34,7 @@ def solution_layers(solution: Solution) -> dict[str, Layer]:
         layers["power"] = Layer("Power", "W", allocation["power"])
     elif sending.power is not None and sending.time_share is not None:
         layers["power"] = Layer("Mean power", "W", sending.power * sending.time_share)
-    if "bandwidth" in allocation:
+    if "bandwidth" in allocation and np.ptp(allocation["bandwidth"]):
         layers["bandwidth"] = Layer("Bandwidth", "Hz", allocation["bandwidth"])
     if "time_share" in allocation:
         layers["time_share"] = Layer("Time share", "%", allocation["time_share"])

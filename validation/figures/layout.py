@@ -48,6 +48,15 @@ def link_bends(network: Network) -> Floats:
     return np.array(bends)
 
 
+def label_sides(network: Network, places: Floats, weight: Floats) -> Ints:
+    """For each node, 1 if its name is better above it and -1 if below: away from heavy links."""
+    along = places[network.target] - places[network.source]
+    rising = weight * along[:, 1] / (np.hypot(*along.T) + 1e-9)
+    count = network.node_count
+    upward = np.bincount(network.source, rising, count) - np.bincount(network.target, rising, count)
+    return np.where(upward > 0, -1, 1)
+
+
 def _in_unit_square(places: Floats, known: Bools) -> Floats:
     return (places - places[known].min(axis=0)) / (np.ptp(places[known], axis=0).max() or 1.0)
 

@@ -16,7 +16,7 @@ from srra.arrays import Bools, Floats, Ints
 from validation.errors import InputError, quoted, suggestion
 from validation.figures import style
 from validation.figures.layers import Layer, solution_layers, traffic_to
-from validation.figures.layout import link_bends, node_positions
+from validation.figures.layout import label_sides, link_bends, node_positions
 
 _MOST_LABELS = 25
 _MOST_ARROWS = 250
@@ -58,8 +58,11 @@ def network_figure(
     _draw_nodes(axes, places, sources, destinations)
     if labels is None:
         labels = _default_labels(network, sources, destinations)
-    for node, text in labels.items():
-        _draw_label(axes, places[network.index(node)], text)
+    weight = np.ones(network.link_count) if layer is None else layer.values
+    sides = label_sides(network, places, weight)
+    for name, text in labels.items():
+        node = network.index(name)
+        _draw_label(axes, places[node], text, sides[node])
     return figure
 
 
@@ -90,7 +93,7 @@ def _endpoints(subject: Solution | Network, destination: Hashable | None) -> tup
 
 def _frame(axes: Axes, places: Floats) -> None:
     right, top = places.max(axis=0)
-    margin = 0.09 if len(places) <= _MOST_LABELS else 0.04
+    margin = 0.09 if len(places) <= _MOST_LABELS else 0.06
     axes.set(xlim=(-margin, right + margin), ylim=(-margin, top + margin), aspect="equal")
     axes.set_axis_off()
 
@@ -185,14 +188,14 @@ def _default_labels(network: Network, sources: Ints, destinations: Ints) -> dict
     return {}
 
 
-def _draw_label(axes: Axes, place: Floats, text: str) -> None:
+def _draw_label(axes: Axes, place: Floats, text: str, side: int) -> None:
     axes.annotate(
         style.literal(text, 18),
         (place[0], place[1]),
-        (0, 5),
+        (0, 5.5 * side),
         textcoords="offset points",
         ha="center",
-        va="bottom",
+        va="bottom" if side > 0 else "top",
         size=7.5,
         weight="bold",
         bbox={"boxstyle": "round,pad=0.12", "color": "white", "alpha": 0.8, "linewidth": 0},

@@ -17,7 +17,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from srra.files import atomic_write
@@ -40,6 +40,7 @@ COLUMN, PAGE = 3.5, 7.2
 FORMATS = ("png", "svg", "pdf")
 _NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "Arial Unicode MS")
+_SI_UNITS = ("bit/s", "W", "Hz", "s", "J/bit")
 _PREFIXES = dict(zip(range(-4, 5), ("p", "n", "µ", "m", "", "k", "M", "G", "T"), strict=True))
 
 
@@ -124,19 +125,25 @@ def prefixed(values: ArrayLike, unit: str) -> tuple[float, str]:
         return 0.01, unit
     sizes = np.abs(np.asarray(values, dtype=float))
     greatest = sizes[np.isfinite(sizes)].max(initial=0.0)
-    if not greatest or not unit:
+    if not greatest or unit not in _SI_UNITS:
         return 1.0, unit
     power = min(max(math.floor(math.log10(greatest) / 3), -4), 0 if unit == "s" else 4)
     return 1000.0**power, _PREFIXES[power] + unit
 
 
-def label_logarithms(axis: Axis, values: ArrayLike) -> None:
+def label_logarithms(axis: Axis, values: ArrayLike, *, sparse: bool = False) -> None:
     """Plain numbers on a logarithmic axis, as close together as the span of `values` allows."""
     shown = np.asarray(values, dtype=float)
     shown = shown[np.isfinite(shown) & (shown > 0)]
     span = shown.max() / shown.min() if shown.size else 1.0
-    steps = (1,) if span > 300 else (1, 2, 5) if span > 6 else (1, 1.5, 2, 3, 5, 7)
-    axis.set_major_locator(LogLocator(subs=steps))
+    if sparse:
+        span **= 2
+    if span < 4:
+        axis.set_major_locator(MaxNLocator(3 if sparse else 5))
+    elif span < 300:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    else:
+        axis.set_major_locator(LogLocator(numticks=4 if sparse else 7))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 

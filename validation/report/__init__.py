@@ -1,0 +1,27 @@
+"""One self-contained HTML page for a validation or a study."""
+
+import os
+from collections.abc import Sequence
+
+from srra.files import atomic_write
+from validation.report.study_page import study_page
+from validation.report.validation_page import validation_page
+from validation.study.result import Study
+from validation.verdict.result import Validation
+
+__all__ = ["write_report"]
+
+
+def write_report(
+    result: Validation | Study,
+    path: str | os.PathLike[str],
+    *,
+    options: Sequence[str] | None = None,
+) -> None:
+    """Write a page that works offline.
+
+    `options` are the words that the command for repeating a validation needs besides its
+    scenario and `--set`, such as ["--solution", "optimum.npz"].
+    """
+    page = study_page(result) if isinstance(result, Study) else validation_page(result, options)
+    atomic_write(path, page)

@@ -1,0 +1,69 @@
+"""Results as Jupyter shows them."""
+
+import numpy as np
+
+from validation.figures import goodput_figure, plan_figure
+from validation.measuring.replay import Replay
+from validation.report.rendering import Fact, fill
+from validation.report.study_page import study_facts
+from validation.report.tables import Column, Table, arrows, numbers
+from validation.report.validation_page import delay_fact, flow_table, validation_facts
+from validation.study.result import Study
+from validation.verdict.result import Validation
+from validation.wording import si
+
+
+def notebook_html(result: Validation | Replay | Study) -> str:
+    """For `_repr_html_`: a summary that needs no script, so untrusted notebooks show it too."""
+    if isinstance(result, Replay):
+        return _of_replay(result)
+    if isinstance(result, Study):
+        return _of_study(result)
+    findings = result.diagnosis.findings if result.verdict == "fail" else ()
+    return fill(
+        "notebook.html",
+        badge=result.verdict,
+        text=result.reason,
+        advice=[f"{finding.message} {finding.advice}" for finding in findings],
+        facts=validation_facts(result),
+        figure=goodput_figure(result),
+        table=flow_table(result),
+    )
+
+
+def _of_study(study: Study) -> str:
+    return fill(
+        "notebook.html",
+        badge="study",
+        text=study.answer,
+        advice=study.findings,
+        facts=study_facts(study),
+        figure=plan_figure(study),
+        table=None,
+    )
+
+
+def _of_replay(replay: Replay) -> str:
+    flows, packets = replay.measured.flows, replay.packets
+    columns = [
+        Column("Flow", arrows(replay.solution.problem.demands.pairs)),
+        numbers("Offered", flows.offered, "bit/s"),
+        numbers("Goodput", flows.goodput, "bit/s", like=flows.offered),
+        numbers("Mean delay", flows.delay, "s"),
+        numbers("99% delay", flows.delay_percentile(99), "s", like=flows.delay),
+        numbers("Dropped", flows.dropped, "packets", 0),
+    ]
+    offered = f"of {si(flows.offered.sum(), 'bit/s')} offered"
+    return fill(
+        "notebook.html",
+        badge="replay",
+        text=f"{si(replay.duration, 's')} of packets at load {replay.experiment.load:g}.",
+        advice=[],
+        facts=[
+            Fact("Goodput", si(flows.goodput.sum(), "bit/s"), offered),
+            delay_fact(replay),
+            Fact("Packets", f"{packets['generated']:,}", f"{packets['dropped']:,} dropped"),
+        ],
+        figure=None,
+        table=Table.ordered(columns, np.argsort(-flows.offered, kind="stable")),
+    )

@@ -1,0 +1,63 @@
+"""What a reader needs to repeat a run."""
+
+import platform
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from validation.planning.experiment import Experiment
+from validation.scenario import Scenario
+from validation.scenario.spelling import as_typed, set_options
+from validation.versions import version_of
+
+_PACKAGES = ("srra", "numpy", "scipy", "numba", "cvxpy", "matplotlib")
+_SAME_NUMBERS = "The same files, settings and versions give the same numbers on any count of cores."
+_REPORT = ("--report", "report.html")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """`command` is empty for a run that only Python can repeat."""
+
+    name: str
+    command: str
+    remark: str
+    notes: Sequence[str]
+    settings: dict[str, str]
+    hashes: dict[str, str]
+    versions: dict[str, str]
+
+
+def provenance(
+    experiment: Experiment, command: str, options: Sequence[str], notes: Sequence[str]
+) -> Provenance:
+    """The record of `srra COMMAND SCENARIO --set ... OPTIONS --report report.html`."""
+    scenario = experiment.scenario
+    settings = {
+        f"{section}.{key}": as_typed(value)
+        for section, part in experiment.settings().items()
+        for key, value in (part.items() if isinstance(part, dict) else enumerate(part or ()))
+        if value not in (None, [])
+    }
+    versions = {package: version_of(package) for package in _PACKAGES}
+    versions["python"] = platform.python_version()
+    hashes = scenario.input_hashes() if experiment.inputs else {}
+    line = _command_line(scenario, command, options)
+    return Provenance(scenario.name, line, _SAME_NUMBERS, notes, settings, hashes, versions)
+
+
+def of_validation(experiment: Experiment, options: Sequence[str] | None) -> Provenance:
+    """Without `options` the run came from Python, which can do more than a command says."""
+    record = provenance(experiment, "validate", options or (), experiment.notes)
+    if options is not None:
+        return record
+    if experiment.inputs is None:
+        return replace(record, command="", remark="The solution came without a scenario.")
+    caveat = "A plan or a solution that was handed in from Python is not part of this command."
+    return replace(record, remark=f"{record.remark} {caveat}")
+
+
+def _command_line(scenario: Scenario, command: str, options: Sequence[str]) -> str:
+    name = f"./{scenario.name}" if scenario.name.startswith("-") else scenario.name
+    overrides = set_options(scenario.origin.overrides)
+    return shlex.join(["srra", *command.split(), name, *overrides, *options, *_REPORT])

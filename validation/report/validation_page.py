@@ -1,0 +1,155 @@
+"""The page of a validation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from srra import Solution
+from srra.arrays import ratio
+from validation.diagnosis.causes import CAUSES
+from validation.figures import diagnosis_figure, goodput_figure, load_figure
+from validation.figures.layers import Layer, solution_layers
+from validation.measuring.replay import Replay
+from validation.report.map_data import map_data
+from validation.report.provenance import of_validation
+from validation.report.rendering import Fact, fill
+from validation.report.tables import Column, Table, arrows, numbers
+from validation.verdict.load_curve import LoadCurve
+from validation.verdict.result import Validation
+from validation.wording import counted, percent, si
+
+HEADLINES = {
+    "pass": "The fluid optimum holds with packets.",
+    "fail": "The fluid optimum does not hold with packets.",
+    "inconclusive": "This run cannot tell whether the fluid optimum holds.",
+}
+_OBJECTIVE_UNITS = {"min-power": "W", "min-max-power": "W", "min-bandwidth": "Hz"}
+
+
+def validation_page(result: Validation, options: Sequence[str] | None) -> str:
+    solution, layers = result.solution, _layers(result)
+    return fill(
+        "validation.html",
+        result=result,
+        run=result.experiment.scenario.run,
+        headline=HEADLINES[result.verdict],
+        facts=validation_facts(result),
+        map=map_data(solution, layers),
+        link_names=arrows(solution.problem.network.links),
+        goodput_figure=goodput_figure(result),
+        load_figure=load_figure(result) if result.curve else None,
+        diagnosis_figure=diagnosis_figure(result) if result.diagnosis.findings else None,
+        loads=_load_table(result.curve) if result.curve else None,
+        flows=flow_table(result),
+        links=_link_table(result, layers),
+        record=of_validation(result.experiment, options),
+    )
+
+
+def validation_facts(result: Validation) -> list[Fact]:
+    flows, replay = result.flows, result.replay
+    fluid, goodput = flows.predicted.sum(), flows.goodput.sum()
+    tolerance = result.experiment.scenario.run.tolerance
+    undecided = flows.status.count("inconclusive")
+    return [
+        Fact(
+            "Goodput with packets",
+            si(goodput, "bit/s"),
+            f"{percent(goodput / fluid)} of {si(fluid, 'bit/s')}",
+        ),
+        Fact(
+            f"Flows within ±{100 * tolerance:g}%",
+            f"{flows.inside.sum():,} of {len(flows.inside):,}",
+            f"{flows.outside.sum():,} beyond, {undecided:,} undecided",
+        ),
+        delay_fact(replay, settled=result.settled),
+        _objective_fact(result.solution),
+        Fact(
+            "Packets simulated",
+            f"{replay.packets['generated']:,}",
+            f"{counted(len(result.replications), 'run')} of {si(replay.duration, 's', 3)}",
+        ),
+    ]
+
+
+def delay_fact(replay: Replay, *, settled: bool = True) -> Fact:
+    histogram = replay.measured.flows.histogram
+    tail = float(histogram.pooled().percentile(99)[0]) if histogram else np.nan
+    detail = f"99% within {si(tail, 's', 3)}" if settled else "and still rising"
+    return Fact("Mean delay", si(replay.mean_delay, "s", 3), detail)
+
+
+def _objective_fact(solution: Solution) -> Fact:
+    kind = solution.problem.objective.kind
+    unit = _OBJECTIVE_UNITS.get(kind)
+    value = si(solution.objective, unit) if unit else f"{solution.objective:.6g}"
+    return Fact(f"Objective: {kind}", value, f"{solution.status}, gap {solution.gap:.0e}")
+
+
+def flow_table(result: Validation) -> Table:
+    """The worst flows first."""
+    flows, measured = result.flows, result.replay.measured.flows
+    low, high = (ratio(end, flows.predicted, otherwise=1.0) - 1 for end in (flows.low, flows.high))
+    shortfall = result.diagnosis.shortfall
+    lack = np.array(list(shortfall.values()))
+    causes = np.array([CAUSES[cause] for cause in shortfall])[lack.argmax(axis=0)]
+    columns = [
+        Column("Flow", arrows(result.solution.problem.demands.pairs)),
+        Column("Verdict", flows.status, verdicts=True),
+        numbers("Fluid", flows.predicted, "bit/s"),
+        numbers("Packets", flows.goodput, "bit/s", like=flows.predicted),
+        numbers("Deviation", flows.deviation, "%", 2),
+        numbers("From", low, "%", 2),
+        numbers("To", high, "%", 2),
+        numbers("Mean delay", measured.delay, "s"),
+        numbers("99% delay", measured.delay_percentile(99), "s", like=measured.delay),
+    ]
+    if flows.outside.any():
+        main_cause = np.where(flows.outside & lack.any(axis=0), causes, "")
+        columns.append(Column("Main cause", main_cause.tolist()))
+    return Table.ordered(columns, np.lexsort((-np.abs(flows.deviation), ~flows.outside)))
+
+
+def _layers(result: Validation) -> dict[str, Layer]:
+    layers, links = solution_layers(result.solution), result.replay.measured.links
+    if links.dropped.any():
+        layers["drops"] = Layer("Dropped", "%", links.dropped / np.maximum(links.arrived, 1))
+    return layers
+
+
+def _link_table(result: Validation, layers: dict[str, Layer]) -> Table:
+    """The dearest links first, as they are the bottlenecks."""
+    solution, traffic = result.solution, result.links.traffic
+    skipped = ("traffic", "capacity", "utilization")
+    columns = [
+        Column("Link", arrows(solution.problem.network.links)),
+        numbers("Capacity", solution.capacity, "bit/s", like=traffic.predicted),
+        numbers("Fluid", traffic.predicted, "bit/s"),
+        numbers("Packets", traffic.measured, "bit/s", like=traffic.predicted),
+        numbers("Busy", result.links.utilization.measured, "%", 1),
+        numbers("Queue", result.replay.measured.links.queue_length, "packets", 1),
+        *(
+            numbers(layer.title, layer.values * layer.active, layer.unit)
+            for name, layer in layers.items()
+            if name not in skipped
+        ),
+    ]
+    order = np.lexsort((-solution.traffic, -solution.prices * (solution.traffic > 0)))
+    return Table.ordered(columns, order, of_links=True)
+
+
+def _load_table(curve: LoadCurve) -> Table:
+    def column(name: str) -> list[float]:
+        return [getattr(point, name) for point in curve.points]
+
+    columns = [
+        numbers("Load", column("load"), "", 3),
+        Column("Verdict", column("verdict"), verdicts=True),
+        numbers("Offered", column("offered"), "bit/s"),
+        numbers("Goodput", column("goodput"), "bit/s", like=column("offered")),
+        numbers("Worst flow", np.array(column("worst")) - 1, "%", 2),
+        numbers("Mean delay", column("delay"), "s"),
+        numbers("Queueing model", column("queueing_delay"), "s", like=column("delay")),
+        numbers("99% delay", column("delay_p99"), "s", like=column("delay")),
+    ]
+    return Table(columns, len(curve.points))
