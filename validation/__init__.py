@@ -11,7 +11,10 @@ if TYPE_CHECKING:
     from validation.measuring.replay import Replay, simulate
     from validation.planning.experiment import build_plan
     from validation.planning.solving import solve_scenario
+    from validation.report import write_report
     from validation.scenario import Scenario, build_problem, load_scenario
+    from validation.study.result import Study
+    from validation.study.retransmission import study_retransmission
     from validation.verdict.result import Validation
     from validation.verdict.sequential import validate
 
@@ -19,26 +22,32 @@ __all__ = [
     "InputError",
     "Replay",
     "Scenario",
+    "Study",
     "Validation",
     "build_plan",
     "build_problem",
     "load_scenario",
     "simulate",
     "solve_scenario",
+    "study_retransmission",
     "validate",
+    "write_report",
 ]
 
 _MODULES = {
     "InputError": "errors",
     "Replay": "measuring.replay",
     "Scenario": "scenario",
+    "Study": "study.result",
     "Validation": "verdict.result",
     "build_plan": "planning.experiment",
     "build_problem": "scenario",
     "load_scenario": "scenario",
     "simulate": "measuring.replay",
     "solve_scenario": "planning.solving",
+    "study_retransmission": "study.retransmission",
     "validate": "verdict.sequential",
+    "write_report": "report",
 }
 
 

@@ -41,3 +41,9 @@ SolutionOption = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Replay this saved solution, and do not solve."),
 ]
+ReportOption = Annotated[
+    Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained page.")
+]
+FiguresOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write the figures as PNG, SVG and PDF.")
+]

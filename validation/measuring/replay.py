@@ -89,6 +89,11 @@ class Replay:
         goodput = si(self.measured.flows.goodput.sum(), "bit/s")
         return f"<Replay: {si(self.duration, 's')}, goodput {goodput}>"
 
+    def _repr_html_(self) -> str:
+        from validation.report.notebook import notebook_html
+
+        return notebook_html(self)
+
     def _flow_records(self) -> list[dict[str, Any]]:
         flows = self.measured.flows
         source, destination = zip(*self.solution.problem.demands.pairs, strict=True)

@@ -98,6 +98,11 @@ class Validation:
     def __repr__(self) -> str:
         return f"<Validation: {self.verdict}. {self.reason}>"
 
+    def _repr_html_(self) -> str:
+        from validation.report.notebook import notebook_html
+
+        return notebook_html(self)
+
     def _flow_columns(self) -> dict[str, Any]:
         flows = self.flows
         return {name: getattr(flows, name) for name in ("predicted", "goodput", "low", "high")} | {

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from validation.cli.options import JsonOption, ScenarioArgument, SetOption
+from validation.cli.options import FiguresOption, JsonOption, ScenarioArgument, SetOption
 from validation.cli.output import Status, note, print_json, progress
 
 if TYPE_CHECKING:
@@ -36,10 +36,12 @@ def command(
     export: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write it as .csv or .graphml.")
     ] = None,
+    figures: FiguresOption = None,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find the fluid optimum, with a bound that proves it."""
+    from validation.cli.sharing import check_outputs, write_figures
     from validation.cli.tables import show_solution
     from validation.formats.export import export_paths, export_solution
     from validation.planning import saved
@@ -47,6 +49,7 @@ def command(
     from validation.planning.solving import solve_scenario
     from validation.scenario import load_scenario, read_inputs
 
+    check_outputs(None, figures)
     loaded = load_scenario(scenario, overrides or ())
     for path in [*([save] if save else []), *(export_paths(export) if export else [])]:
         loaded.check_output(path)
@@ -67,6 +70,7 @@ def command(
         note(f"Wrote {save}")
     for path in export_solution(solution, export) if export else ():
         note(f"Wrote {path}")
+    write_figures(solution, figures)
     raise typer.Exit(Status.DONE if solution.status == "optimal" else Status.UNDECIDED)
 
 

@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 from validation.cli.options import (
+    FiguresOption,
     JobsOption,
     JsonOption,
+    ReportOption,
     SetOption,
     SolutionOption,
     SubjectArgument,
@@ -22,15 +24,20 @@ def command(
     load_curve: Annotated[
         bool, typer.Option("--load-curve", help="Also measure from light load to overload.")
     ] = False,
+    report: ReportOption = None,
+    figures: FiguresOption = None,
     jobs: JobsOption = None,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Solve, replay the optimum with packets, and say whether it holds."""
     from validation.cli.preparing import exit_status, prepare_experiment
+    from validation.cli.sharing import check_outputs, write_outputs
     from validation.cli.tables import show_validation
     from validation.verdict.sequential import validate
 
+    check_outputs(report, figures)
+    load_curve = load_curve or bool(report or figures)
     with progress("Solving") as update:
         experiment = prepare_experiment(scenario, overrides, solution, [])
         result = validate(experiment, load_curve=load_curve, jobs=jobs, progress=update)
@@ -38,4 +45,5 @@ def command(
         print_json(result.to_dict())
     else:
         show_validation(result)
+    write_outputs(result, report, figures, ["--solution", str(solution)] if solution else [])
     raise typer.Exit(_STATUS.get(result.verdict, exit_status(experiment)))
