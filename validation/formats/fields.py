@@ -48,7 +48,7 @@ NODE_VALUES = (
     Field("power", "powerbudget txpower transmitpower maxpower", units.POWER),
     Field("bandwidth", "bandwidthbudget band bw", units.FREQUENCY),
     Field("airtime", "dutycycle", units.FRACTION),
-    Field("power_weight", "weight", units.NUMBER),
+    Field("power_weight", "", units.NUMBER),
 )
 
 LINKS = Vocabulary(SOURCE, TARGET, *LINK_VALUES)

@@ -99,6 +99,7 @@ def test_another_cell_settles_an_ambiguous_number():
 def test_guesses_and_omissions_are_noted():
     assert "Windows-1252" in notes_of(RESAVED["cp1252"])
     assert "'owner'" in notes_of("source,target,owner\na,b,me\n")
+    assert "as capacities" in notes_of("source,destination,rate\na,b,1\n")
     assert "to itself" in notes_of("source,target\na,a\na,b\n")
 
 

@@ -169,6 +169,22 @@ def test_demands_merge_and_empty_ones_are_left_out(tmp_path):
     assert len(inputs.notes.left_out) == 2
 
 
+@pytest.mark.parametrize(
+    ("override", "note"),
+    [
+        ("traffic.gateway=a", "traffic.gateway"),
+        ("network.size=9", "network.size"),
+        ("radio.power=1", "radio.power"),
+        ("network.capacity=5", "every link states its own"),
+        ("network.gain=1", "the gains"),
+    ],
+)
+def test_a_setting_without_effect_is_noted(override, note, tmp_path):
+    assert not inputs_of(tmp_path).notes.left_out
+    (noted,) = inputs_of(tmp_path, override).notes.left_out
+    assert note in noted
+
+
 def test_repetita_demands_count_positions_even_if_labels_are_numbers(tmp_path):
     links = samples.REPETITA.replace("Oslo", "1").replace("Rome", "0")
     inputs = inputs_of(tmp_path, links=links, demands=samples.REPETITA_DEMANDS)

@@ -25,23 +25,29 @@ def read_demand_list(
     scenario: Scenario, topology: Topology, network: Network, notes: Notes
 ) -> DemandList:
     settings = scenario.traffic
+    if pattern := traffic_pattern(scenario, topology):
+        if not settings.generate:
+            notes.assumed.append(
+                "no traffic is given, so each node sends to a gateway "
+                "(traffic.demands or traffic.generate give other traffic)"
+            )
+        return generate_demands(scenario, pattern, topology.nodes, network, notes)
     if settings.demands:
         return registry.read_demands(scenario.open(settings.demands, notes), topology.nodes)
-    if settings.generate:
-        return generate_demands(scenario, settings.generate, topology.nodes, network, notes)
     if topology.demands:
         return topology.demands
-    if scenario.origin.kind == "topology":
-        notes.assumed.append(
-            "no traffic is given, so each node sends to a gateway "
-            "(traffic.demands or traffic.generate give other traffic)"
-        )
-        return generate_demands(scenario, "gateway", topology.nodes, network, notes)
     raise scenario.error(
         "traffic",
         "no traffic is given",
         'Name a file in traffic.demands, or set traffic.generate = "all-pairs" or "gateway".',
     )
+
+
+def traffic_pattern(scenario: Scenario, topology: Topology) -> str:
+    """The traffic to generate, if any. A bare topology without demands gets a gateway."""
+    given = scenario.traffic.demands or topology.demands
+    bare = scenario.origin.kind == "topology" and not given
+    return scenario.traffic.generate or ("gateway" if bare else "")
 
 
 def build_demands(
@@ -52,6 +58,8 @@ def build_demands(
     kept = np.flatnonzero(_real_flows(listing, sources != destinations, notes)).tolist()
     given = {name: values[kept] for name, values in terms.items()}
     if any(listing.paths):
+        if scenario.traffic.routing != "optimal":
+            notes.left_out.append("traffic.routing, as the demands have their own paths")
         paths = [_path(listing, row, nodes, network, (sources, destinations)) for row in kept]
         return Demands.along(network, paths, **given)
     pairs = [(nodes.names[sources[row]], nodes.names[destinations[row]]) for row in kept]

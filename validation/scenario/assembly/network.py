@@ -41,6 +41,8 @@ def build_network(scenario: Scenario, topology: Topology, notes: Notes) -> Netwo
             notes.left_out.append("the given capacities, as FDMA computes them from gain and noise")
     else:
         radio = {"capacity": filled("capacity", settings.capacity)}
+        if _has_gain(scenario, topology):
+            notes.left_out.append("the gains, as capacities are given")
         if 0 < radio["capacity"].max() <= _SUSPICIOUS_CAPACITY:
             notes.assumed.append(
                 f"capacities without a unit are in bit/s, so the fastest link has only "
@@ -90,11 +92,16 @@ def _states(topology: Topology, name: str) -> bool:
     return not np.isnan(topology.links.values.get(name, np.nan)).all()
 
 
+def _has_gain(scenario: Scenario, topology: Topology) -> bool:
+    settings = scenario.network
+    return _states(topology, "gain") or bool(settings.gain or settings.path_loss_exponent)
+
+
 def _is_shannon(scenario: Scenario, topology: Topology) -> bool:
     """Whether capacity comes from gain and noise, rather than being given."""
     settings, access = scenario.network, scenario.radio.access
     given = _states(topology, "capacity") or settings.capacity is not None
-    has_gain = _states(topology, "gain") or bool(settings.gain or settings.path_loss_exponent)
+    has_gain = _has_gain(scenario, topology)
     if access == "wired" and has_gain and not given:
         raise scenario.error(
             "radio.access",

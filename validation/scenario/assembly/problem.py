@@ -11,9 +11,10 @@ from srra.arrays import Ints
 from validation.formats.source import Notes
 from validation.formats.topology import Topology
 from validation.scenario.assembly.channel import build_channel
-from validation.scenario.assembly.demands import build_demands, read_demand_list
+from validation.scenario.assembly.demands import build_demands, read_demand_list, traffic_pattern
 from validation.scenario.assembly.network import build_network
 from validation.scenario.assembly.topology import read_topology
+from validation.scenario.assembly.unused import note_unused_settings
 from validation.scenario.model import Scenario
 
 
@@ -91,6 +92,7 @@ def complete_inputs(scenario: Scenario, topology: Topology, notes: Notes) -> Inp
     channel = build_channel(scenario, topology, network, notes)
     listing = read_demand_list(scenario, topology, network, notes)
     demands = build_demands(scenario, listing, topology.nodes, network, notes)
+    note_unused_settings(scenario, traffic_pattern(scenario, topology), notes)
     if not isinstance(channel, srra.ScheduledTDMA):
         return Inputs(scenario, topology, channel, demands, notes)
     planned = channel if scenario.radio.plan_for_interference else channel.without_interference()

@@ -1,0 +1,34 @@
+"""Settings that have no effect beside the others. Saying so keeps a sweep over one honest."""
+
+from validation.formats.source import Notes
+from validation.scenario.model import Scenario
+
+
+def note_unused_settings(scenario: Scenario, traffic: str, notes: Notes) -> None:
+    """`traffic` is the pattern of generated traffic, or empty if the demands come from a file."""
+    network, radio = scenario.network, scenario.radio
+    elastic = scenario.objective.kind == "max-utility"
+    in_use = {
+        "network.size": network.generate,
+        "network.columns": network.generate == "grid",
+        "network.side": network.generate == "geometric",
+        "network.spacing": network.generate in ("grid", "line"),
+        "network.frequency": network.path_loss_exponent,
+        "network.reference_gain": network.path_loss_exponent,
+        "network.reference_distance": network.path_loss_exponent,
+        "radio.allocation": radio.access != "wired",
+        "radio.plan_for_interference": radio.interferes,
+        "traffic.endpoints": traffic,
+        "traffic.gateway": traffic == "gateway",
+        "traffic.min_rate": elastic,
+        "traffic.max_rate": elastic,
+        "objective.alpha": elastic,
+    }
+    if unused := [key for key, used in in_use.items() if not used and _is_changed(scenario, key)]:
+        notes.left_out.append(f"{', '.join(unused)}, of no use with the other settings")
+
+
+def _is_changed(scenario: Scenario, key: str) -> bool:
+    table, name = key.split(".")
+    section = getattr(scenario, table)
+    return bool(getattr(section, name) != type(section).model_fields[name].default)
