@@ -11,7 +11,6 @@ in SI units: the method is invariant under scaling if its starting point is.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,17 +18,9 @@ from numpy.typing import ArrayLike
 from srra.arrays import Floats, Ints, sum_by
 from srra.problem import Problem
 from srra.solvers.interior.scales import arc_scales
+from srra.solvers.interior.utility import NO_UTILITY
 
 _NONE = np.zeros(0, np.int64)
-
-
-class Utility(NamedTuple):
-    """A concave reward for `offset` + v in these columns, whose derivative is c·(offset + v)^−α."""
-
-    columns: Ints
-    offset: Floats
-    alpha: float
-    marginal: Callable[[Floats], Floats]
 
 
 class _Entries:
@@ -65,7 +56,7 @@ class Draft:
         self.costs, self.entries, self.supplies, self.caps = (_Entries() for _ in range(4))
         self.limits: list[Floats] = []
         self.side_nodes: list[Ints] = []
-        self.utility = Utility(_NONE, np.zeros(0), 1.0, np.positive)
+        self.utility = NO_UTILITY
         self.fixed_rates = np.zeros(len(rates))
         self.dense_column = -1
         self.gap_unit: Callable[[Floats], float] | None = None

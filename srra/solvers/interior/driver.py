@@ -19,7 +19,7 @@ from srra.solvers.interior.threads import borrowed_threads
 
 _MOST_ITERATIONS = 200
 # It gives up after this many iterations in which neither the gap nor the infeasibility has halved.
-_PATIENCE = 15
+_PATIENCE = 20
 _SHORT_STEP = 0.3
 
 

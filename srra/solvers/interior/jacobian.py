@@ -26,7 +26,7 @@ class Pairs(NamedTuple):
     """The positive quantities, each with a multiplier: every variable, and then the margins.
 
     Margin i is a constant plus `sign[i]` times variable `column[i]`. A step keeps
-    primal·Δdual + slope·dual·Δprimal at a given value; the slope is 1 but for some margins.
+    primal·Δdual + slope·dual·Δprimal at a given value; the slope is 1 but for a `Utility`.
     """
 
     column: Ints
@@ -106,10 +106,14 @@ def add_pushes(pairs: Pairs, pushes: Floats, start: Floats) -> Floats:
 def complete(
     pairs: Pairs, primal: Floats, dual: Floats, change: Floats, step: Floats
 ) -> tuple[Floats, Floats, float, float]:
-    """The steps of all pairs from that of the variables, and the longest that stay positive."""
+    """The steps of all pairs from that of the variables, and the longest that stay positive.
+
+    A multiplier whose slope exceeds 1 may turn negative; see `Utility.safe_multiplier`.
+    """
     primal_step, dual_step = np.empty(len(primal)), np.empty(len(primal))
     primal_step[: len(step)] = step
-    return primal_step, dual_step, *_complete(*pairs, primal, dual, change, primal_step, dual_step)
+    primal_reach, dual_reach = _complete(*pairs, primal, dual, change, primal_step, dual_step)
+    return primal_step, dual_step, primal_reach, dual_reach
 
 
 @kernel
@@ -135,6 +139,8 @@ def _complete(
     for pair in range(len(primal)):
         if primal[pair] + primal_reach * primal_step[pair] < 0:
             primal_reach = -primal[pair] / primal_step[pair]
-        if dual[pair] + dual_reach * dual_step[pair] < 0:
+        if dual[pair] + dual_reach * dual_step[pair] < 0 and (
+            pair < count or slope[pair - count] <= 1
+        ):
             dual_reach = -dual[pair] / dual_step[pair]
     return primal_reach, dual_reach

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srra.arrays import Floats, sum_by
-from srra.channels import FDMA
+from srra.channels import FDMA, FixedBandFDMA
 from srra.point import Candidate, Point
 from srra.solvers.interior.draft import Draft
 from srra.solvers.interior.jacobian import Jacobian, Pairs
@@ -68,7 +68,7 @@ class Program:
 
     def first_tangents(self) -> Tangents | None:
         channel = self.problem.channel
-        if not isinstance(channel, FDMA):
+        if not isinstance(channel, FDMA | FixedBandFDMA):
             return None
         return Tangents.at(channel.snr[self.rows.links], self.start[self.resources])
 

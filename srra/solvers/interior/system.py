@@ -57,7 +57,7 @@ class NewtonSystem:
         self._program, self._iterate = program, iterate
         primal, dual, prices, tangents = iterate
         resources = primal[program.resources]
-        touching = tangents.touching(resources) if tangents else resources
+        touching, stiffening = tangents.touching(resources) if tangents else (resources, 1.0)
         self._linear = linear = program.linearise(touching)
         self.residual = kernels.product(linear.jacobian, primal, linear.constant)
         self.size = kernels.magnitudes(linear.jacobian, primal, linear.constant)
@@ -65,7 +65,7 @@ class NewtonSystem:
         pushed = kernels.add_pushes(program.pairs, dual, program.gain)
         self.imbalance = kernels.subtract_transposed(linear.jacobian, prices, pushed)
         link_prices = dual[program.slack]
-        self._bend = -link_prices * linear.hessian
+        self._bend = -stiffening * link_prices * linear.hessian
         self.overpromised = 0.0
         if tangents:
             self.imbalance[program.resources] -= (self._bend * (resources - touching)).sum(axis=1)
@@ -116,7 +116,7 @@ class NewtonSystem:
         """
         program, linear = self._program, self._linear
         variables = primal[: program.column_count]
-        for _ in range(_RESTORATIONS if linear.hessian.any() else 0):
+        for _ in range(_RESTORATIONS if self._iterate.tangents else 0):
             violation = kernels.product(linear.jacobian, variables, linear.constant)
             violation[program.link_rows] += program.below_tangents(
                 linear, variables[program.resources]
@@ -158,8 +158,9 @@ class NewtonSystem:
             stiffness[resources.ravel()] += bend.ravel()
             return 1 / stiffness
         # φ grows in proportion to both resources, so its Hessian is singular: no terms cancel.
-        one, other = stiffness[resources]
-        determinant = one * other + one * bend[1, 1] + other * bend[0, 0]
-        weights = np.append(1 / stiffness, -bend[0, 1] / determinant)
-        weights[resources] = np.array([other + bend[1, 1], one + bend[0, 0]]) / determinant
+        own = stiffness[resources]
+        relative = bend / own[:, None]
+        shrink = 1 / (1 + relative[0, 0] + relative[1, 1])
+        weights = np.append(1 / stiffness, -shrink * relative[0, 1] / own[1])
+        weights[resources] *= shrink * (1 + np.array([relative[1, 1], relative[0, 0]]))
         return weights

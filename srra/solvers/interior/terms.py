@@ -9,7 +9,8 @@ from srra import objectives
 from srra.arrays import Floats, sum_by
 from srra.objectives.resource_cost import ResourceCost
 from srra.problem import Problem
-from srra.solvers.interior.draft import Draft, Utility
+from srra.solvers.interior.draft import Draft
+from srra.solvers.interior.utility import Utility
 
 
 def _utility(draft: Draft, objective: objectives.MaxUtility, typical: Floats) -> None:
