@@ -12,7 +12,7 @@ from srra.point import Candidate
 from srra.problem import Problem
 from srra.solvers import Limits
 from srra.solvers.interior.newton import Path
-from srra.solvers.interior.normal import Choice
+from srra.solvers.interior.normal import Choice, require_room
 from srra.solvers.interior.program import Program
 from srra.solvers.interior.terms import draft_of
 from srra.solvers.interior.threads import borrowed_threads
@@ -25,6 +25,7 @@ _SHORT_STEP = 0.3
 
 def run(problem: Problem, limits: Limits, choice: Choice = None) -> Iterator[Candidate]:
     """Ever better candidates. `choice` forces an elimination."""
+    require_room(int(problem.commodities.allowed.sum()))
     search = _Search(problem, choice, limits.max_iterations or _MOST_ITERATIONS)
     # The rest of the gap is left for cleaning the routes.
     wanted = limits.gap / 4

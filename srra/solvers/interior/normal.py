@@ -13,8 +13,8 @@ from srra.solvers.interior.program import Program
 
 Choice = Literal["few", "many"] | None
 
-BYTES_AN_ARC = 350
-"""What the program, the iterate, its steps and the certificate hold for each flow variable."""
+# What the program, the iterate, its steps and the certificate hold for each flow variable.
+_BYTES_AN_ARC = 350
 # Up to here either elimination takes less time than the rest of a step, and "few" is more exact.
 _TRIFLING_OPERATIONS = 5e6
 
@@ -37,6 +37,11 @@ class NormalEquations:
         """`values` are the Jacobian's; `weights` is Θ's diagonal, followed by its other entries."""
         products = values[self._one] * values[self._other] * weights[self._weight]
         self.elimination.factor(weights[: self._arcs], sum_by(self._slot, products, self._slots))
+
+
+def require_room(arcs: int, factor_bytes: float = 0) -> None:
+    """Raise `TooLargeError` unless there is memory for so many flow variables, and the factor."""
+    require_memory(_BYTES_AN_ARC * arcs + factor_bytes, "The interior-point method")
 
 
 def _products(program: Program) -> tuple[Ints, Ints, Ints]:
@@ -68,7 +73,7 @@ def _choose(program: Program, pattern: Pattern, choice: Choice) -> Elimination:
     }
     if choice is None:
         choice = "few" if costs["few"][0] <= max(costs["many"][0], _TRIFLING_OPERATIONS) else "many"
-    require_memory(costs[choice][1] + BYTES_AN_ARC * len(rows.link), "The interior-point method")
+    require_room(len(rows.link), costs[choice][1])
     if choice == "few":
         return FewDestinations(rows, pattern, graph)
     return ManyDestinations(rows, pattern, graph.ordering, network.source, network.target)
