@@ -21,7 +21,7 @@ CASES: dict[str, dict[str, object]] = {
     "5% loss, no ARQ": {"network.loss": 0.05, "arq.protocol": "none"},
     "10% loss, selective repeat": {"network.loss": 0.1},
 }
-HOPS = 2e7
+HOPS = 1e7
 REPLICATIONS = 8
 
 

@@ -122,11 +122,20 @@ def test_a_killed_worker_and_no_shared_files_change_nothing(cluster, tmp_path, m
     assert not (cluster.home / "out").exists()
 
 
+@pytest.mark.parametrize("address", ["nonsense://127.0.0.1:1", "127.0.0.1", "127.0.0.1:port", ""])
+def test_a_malformed_address_is_explained(cluster, tmp_path, address):
+    words = [*OPTIONS, "--out", tmp_path / "out", "--scheduler", address]
+    done = srra_command("sweep", write_scenario(tmp_path), *words)
+    assert done.status == 2
+    assert "that `dask scheduler` prints" in done.err
+
+
 def test_a_cluster_of_another_release_is_refused(cluster, tmp_path, monkeypatch):
+    cluster.have_workers(1)
     monkeypatch.setattr(cluster_module, "OUR_VERSION", "0.0.0")
-    with pytest.raises(InputError, match=r"Install srra 0\.0\.0 on the scheduler"):
+    with pytest.raises(InputError, match=r"Install srra 0\.0\.0 on every worker"):
         sweep(write_scenario(tmp_path), VARY, tmp_path / "out", scheduler=cluster.address)
-    assert not (tmp_path / "out").exists()
+    assert load_sweep(tmp_path / "out").rows == []
 
 
 def test_a_lost_scheduler_is_explained_and_loses_nothing(cluster, tmp_path, monkeypatch):

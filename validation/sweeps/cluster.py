@@ -1,7 +1,9 @@
 """Running a sweep's tasks on Dask. Inputs and results travel with the tasks, never by disk."""
 
+import pickle
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import dataclass
 from typing import Any
 
 from validation.errors import InputError
@@ -17,6 +19,29 @@ _TASKS_PER_THREAD = 2
 _RESUME = "Finished runs are stored; run the same command to resume."
 
 
+@dataclass(frozen=True)
+class _Sealed:
+    """A call that is made by unpickling it.
+
+    Dask sees only `pickle.loads` and bytes. So the scheduler needs no srra, and a worker without
+    it reports an ImportError, where a task that it could not read would end it.
+    """
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return call_sealed, (OUR_VERSION, pickle.dumps((self.function, self.arguments)))
+
+
+def call_sealed(version: str, call: bytes) -> Any:
+    """Workers of other releases look this up by its name, to report the difference."""
+    if version != OUR_VERSION:
+        raise ImportError(f"it has srra {OUR_VERSION}")
+    function, arguments = pickle.loads(call)
+    return function(*arguments)
+
+
 class ClusterRunner(Runner):
     """Dask itself moves the tasks of a worker that dies to the others."""
 
@@ -24,11 +49,6 @@ class ClusterRunner(Runner):
         self._address = address
         self._most_tasks = most_tasks
         self._client = self._connect()
-        try:
-            self._check_workers()
-        except BaseException:
-            self._client.close()
-            raise
         self._executor = self._client.get_executor(pure=False)
 
     def capacity(self) -> int:
@@ -36,7 +56,7 @@ class ClusterRunner(Runner):
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         self._check_connection()
-        return self._executor.submit(function, *arguments)
+        return self._executor.submit(pickle.loads, pickle.dumps(_Sealed(function, arguments)))
 
     def collect(self, future: Future[Any]) -> Any:
         from distributed import KilledWorker
@@ -44,6 +64,9 @@ class ClusterRunner(Runner):
         if future.cancelled():
             raise self._error("the scheduler went away, or cancelled the sweep", _RESUME)
         error = future.exception()
+        if isinstance(error, ImportError):
+            mend = f"Install srra {OUR_VERSION} on every worker. {_RESUME}"
+            raise self._error(f"a worker cannot run this release ({error})", mend)
         if isinstance(error, KilledWorker):
             return Failure.of_worker()
         return Failure.of(error) if isinstance(error, Exception) else future.result()
@@ -57,27 +80,16 @@ class ClusterRunner(Runner):
     def _connect(self) -> Any:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise self._error("Dask is not installed", "Run pip install 'srra[cluster]'.") from None
         try:
+            # A client that is given a malformed address hangs when it is thrown away.
+            get_address_host_port(self._address)
             return Client(self._address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, OverflowError, TypeError) as error:
             mend = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
             raise self._error(f"no scheduler answers ({error})", mend) from None
-
-    def _check_workers(self) -> None:
-        """Tasks are Python objects, which only the same release reads alike."""
-        mend = f"Install srra {OUR_VERSION} on the scheduler and on every worker."
-        try:
-            found = {"the scheduler": self._client.run_on_scheduler(version_of, "srra")}
-            found |= self._client.run(version_of, "srra", on_error="return")
-        except ImportError as error:
-            raise self._error(f"the scheduler cannot load srra ({error})", mend) from None
-        for place, version in found.items():
-            if isinstance(version, ImportError):
-                raise self._error(f"{place} cannot load srra ({version})", mend)
-            if isinstance(version, str) and version != OUR_VERSION:
-                raise self._error(f"{place} has srra {version}", mend)
 
     def _threads(self) -> int:
         self._check_connection()
