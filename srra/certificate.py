@@ -13,7 +13,7 @@ from srra.point import Candidate, Point
 from srra.problem import Problem
 
 # Routes are cleaned as boldly as the gap allows.
-_DUST_LEVELS = (1e-5, 1e-7, 1e-10)
+_DUST_LEVELS = (1e-6, 1e-8, 1e-11)
 
 
 def relative_gap(problem: Problem, point: Point, bound: float) -> float:
