@@ -19,6 +19,8 @@ OPTIONS = [
     *("--vary", "packets.buffer=20,100,1000"),
     *("--vary", "packets.load=0.9,1"),
     *("--replications", "3"),
+    # Left to itself, a point near the tolerance would take longer than all the others together.
+    *("--set", "run.duration=100"),
 ]
 
 
