@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
-from importlib.util import find_spec
 
 from srra.errors import ModelError
 from srra.point import Candidate, Point
@@ -56,7 +55,7 @@ class Method:
 def methods_for(problem: Problem, method: str | Method) -> list[Method]:
     """The methods to try in turn: the one that was asked for, or those of "auto" that serve."""
     if method == "auto":
-        asked = [named_method(name) for name in _AUTO if _exists(name)]
+        asked = [named_method(name) for name in _AUTO]
     else:
         asked = [named_method(method) if isinstance(method, str) else method]
     serving = [each for each in asked if _refusal(each, problem) is None]
@@ -72,13 +71,6 @@ def _refusal(method: Method, problem: Problem) -> str | None:
     if problem.channel.scheduled and not method.schedules:
         return "it does not schedule links that interfere"
     return method.refusal(problem)
-
-
-def _exists(name: str) -> bool:
-    try:
-        return find_spec(_MODULES[name]) is not None
-    except ModuleNotFoundError:
-        return False
 
 
 def named_method(name: str) -> Method:
