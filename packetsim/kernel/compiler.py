@@ -39,16 +39,27 @@ def cache_folder() -> Path:
     return Path(root) / f"packetsim-{digest.hexdigest()[:20]}"
 
 
-class _Locator(caching.UserWideCacheLocator):  # type: ignore[misc]
-    def __init__(self, function: Any, path: str) -> None:
-        super().__init__(function, path)
-        self._folder = str(cache_folder())
+class _Locator:
+    """Tells Numba where the cache is. A folder that cannot be written is found on saving."""
+
+    def __init__(self) -> None:
+        self._folder = cache_folder()
+
+    @classmethod
+    def from_function(cls, function: Any, path: str) -> "_Locator":
+        return cls()
+
+    def ensure_cache_path(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
 
     def get_cache_path(self) -> str:
-        return self._folder
+        return str(self._folder)
 
     def get_source_stamp(self) -> int:
         return 0  # the folder's name is the stamp
+
+    def get_disambiguator(self) -> str:
+        return "0"
 
 
 class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
@@ -56,7 +67,7 @@ class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """A cache that is damaged or full costs a compilation, and nothing more."""
+    """A cache that is damaged, full or read-only costs a compilation, and nothing more."""
 
     _impl_class = _Storage
 
@@ -81,8 +92,7 @@ def _compile() -> Any:
     for function in language.INLINED + language.OUT_OF_LINE:
         program.declare(function, inline=function in language.INLINED)
     dispatcher = numba.njit(nogil=True)(loop.execute)
-    with suppress(RuntimeError):  # no writable folder: compile in each process
-        dispatcher._cache = _Cache(loop.execute)
+    dispatcher._cache = _Cache(loop.execute)
     dispatcher.compile((numba.int64, numba.int64))
     dispatcher.disable_compile()
     return dispatcher

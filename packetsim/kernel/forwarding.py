@@ -71,4 +71,4 @@ def forward(world: World, number: int) -> None:
         route = world.routes[packet.route]
         route.arrived += 1
         route.arrived_bytes += packet.size
-        enqueue(world, world.links[route.link], number)
+        enqueue(world, world.links[world.branches[packet.route].link], number)

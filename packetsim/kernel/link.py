@@ -1,7 +1,7 @@
 """A link's events: a packet joins its queue, a transmission ends, a signal falls due."""
 
 from packetsim.kernel.drops import drop
-from packetsim.kernel.language import kernel, subroutine
+from packetsim.kernel.language import kernel, prefetch, subroutine
 from packetsim.kernel.log import ENQUEUED, LOST, log
 from packetsim.kernel.loss import fate_of_attempt
 from packetsim.kernel.pools import consume_signal, new_signal, push
@@ -38,6 +38,7 @@ def _send_next(world: World, link: Link) -> None:
         fall_idle(link)
     else:
         link.sending = dequeue(world, link)
+        link.route = world.packets[link.sending].route
         transmit(world, link, float(world.packets[link.sending].size + world.header))
     set_timer(world, link.timer, link.due)
 
@@ -123,6 +124,7 @@ def _end_windowed_transmission(world: World, link: Link) -> None:
 @kernel
 def end_transmission(world: World, link: Link) -> int:
     """The packet that has now reached the far node, if one has."""
+    prefetch(world.branches[world.routes[link.route].onward])
     world.now = link.due
     link.busy_time += link.airtime
     if link.transfer != NONE:

@@ -2,13 +2,15 @@
 
 from packetsim.kernel.control import arm_all, read_clocks, resume, suspend, take_census
 from packetsim.kernel.forwarding import forward
-from packetsim.kernel.language import bits_of, kernel, subroutine, viewer
+from packetsim.kernel.language import kernel, prefetch, select, subroutine, viewer
 from packetsim.kernel.link import end_transmission, handle_signal
 from packetsim.kernel.sessions import handle_session, submit
 from packetsim.kernel.source import generate
 from packetsim.kernel.state import NONE, World
+from packetsim.kernel.timers import timer_of
 
 ADVANCE, READ_CLOCKS, TAKE_CENSUS, SUSPEND, RESUME, ARM_ALL = range(6)
+LINKS_IN_CACHE = 512  # with their packets, about what a second-level cache holds
 
 _world_at = viewer(World)
 
@@ -33,12 +35,34 @@ def _handle(world: World, timer: int) -> int:
     return packet
 
 
+@kernel
+def _look_ahead(world: World, timer: int) -> None:
+    """Large networks do not fit the cache, so fetch what the coming events will need.
+
+    The new winner of this timer's quarter of the tree comes up in a few events: fetch its link.
+    The next event's link was fetched in that way: fetch what it points to. For a timer that is
+    no link's the addresses are useless, which does a prefetch no harm.
+    """
+    later = world.tree[(world.first_leaf + timer) >> world.quarter_shift]
+    link = world.links[timer_of(world, later) - world.flow_count]
+    prefetch(link)
+    prefetch(link.queue)
+    number = timer_of(world, world.tree[1]) - world.flow_count
+    link = world.links[select((number >= 0) & (number < world.link_count), number, 0)]
+    prefetch(world.packets[link.sending])
+    prefetch(world.packets[link.queue.head])
+    prefetch(world.routes[link.route])
+
+
 @subroutine
 def _advance(world: World) -> None:
     """Run to the horizon or to the event limit, which is also how the kernel calls for Python."""
     while world.events < world.event_limit and world.tree[1] < world.horizon:
         world.events += 1
-        packet = _handle(world, bits_of(world.tree[1]) & world.number_mask)
+        timer = timer_of(world, world.tree[1])
+        packet = _handle(world, timer)
+        if world.link_count > LINKS_IN_CACHE:
+            _look_ahead(world, timer)
         while packet != NONE:
             following = world.packets[packet].next
             forward(world, packet)

@@ -80,7 +80,7 @@ def _field(builder: Any, record: Any, pointer: Any, name: str) -> Any:
 
 def _item(builder: Any, array: Any, pointer: Any, index: Any) -> Any:
     offset = builder.mul(index, INT64(dtype_of(array.item).itemsize))
-    return builder.gep(pointer, [offset], inbounds=True)
+    return builder.gep(pointer, [offset])
 
 
 @infer_getattr

@@ -13,7 +13,7 @@ BUFFER, CHANNEL, COLLISION, RETRIES, DOWN, NO_ROUTE, HOP_LIMIT, CAUSE_COUNT = ra
 
 AT_DESTINATION, DEAD_END = -1, -2  # values of Route.onward
 WEIGHT_BITS = 32
-EVEN_WEIGHT = 1 << WEIGHT_BITS  # Route.weight of each entry of an even split
+EVEN_WEIGHT = 1 << WEIGHT_BITS  # Branch.weight of each entry of an even split
 NO_ALIAS = -1
 BUSY = -1  # Link.sending while a transfer, or the turn of its acknowledgement, is on the air
 ACK_TURN = -1  # Link.transfer during that turn
@@ -75,16 +75,21 @@ class Signal(Record):
 class Route(Record):
     """One table's use of one link. The entries of a table at a node lie side by side."""
 
-    link: Int32
     onward: Int32  # the first entry at the link's far end
     choices: Int32  # the number of entries there
-    alias: Int32
-    weight: int
     arrived: int
     arrived_bytes: int
     carried: int
     carried_bytes: int
     credit: float  # weighted bytes that round-robin owes it
+
+
+class Branch(Record):
+    """What choosing an entry needs, kept apart so that a junction takes little cache."""
+
+    weight: int
+    alias: Int32
+    link: Int32
 
 
 class Slot(Record):
@@ -107,7 +112,7 @@ class Link(Record):
     sending: Int32
     transfer: Int32
     timer: Int32
-    unreliable: Int32
+    route: Int32  # of the packet being sent; only a hint for the cache
     queue: Line
     waiting: Int32
     windowed: Int32  # whether ARQ must track packets, as acknowledgements can be late or lost
@@ -115,11 +120,12 @@ class Link(Record):
     queue_area: float  # sum of the times of leaving the queue, less those of joining it
     delay: float
     loss: float
-    loss_stream: UInt64
+    unreliable: Int32
     full: Int32  # whether a packet of mean size would be refused
     down: Int32
 
     # Loss
+    loss_stream: UInt64
     failures: int  # of the packet being sent
     log_survival_per_byte: float
     collision_at: float
@@ -233,6 +239,7 @@ class World(Record):
     # Timers: one for each flow, then each link, each link's signals, and each session
     tree: Array[float]
     first_leaf: int
+    quarter_shift: int  # from a leaf to its child of the root
     number_mask: int
     time_mask: int
     noise_mask: int
@@ -243,6 +250,7 @@ class World(Record):
     links: Array[Link]
     link_count: int
     routes: Array[Route]  # first one for each flow, by which its packets come in
+    branches: Array[Branch]  # one for each route
     route_count: int
     slots: Array[Slot]
     rivals: Array[Int32]

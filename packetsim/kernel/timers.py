@@ -16,6 +16,11 @@ LAST_KEY = 1e300  # infinity with bits set would be a NaN
 
 
 @kernel
+def timer_of(world: World, key: float) -> int:
+    return bits_of(key) & world.number_mask
+
+
+@kernel
 def set_timer(world: World, timer: int, due: float) -> None:
     world.noise = world.noise * MULTIPLIER + STEP
     noise = int(np.int64(world.noise >> 32)) & world.noise_mask

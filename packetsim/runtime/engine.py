@@ -100,6 +100,7 @@ class Engine:
         timers += world["link_count"] * (1 + world["signalling"])
         number_bits = max(int(timers - 1).bit_length(), 1)
         world["first_leaf"] = leaves = 4 ** math.ceil(number_bits / 2)
+        world["quarter_shift"] = 2 * math.ceil(number_bits / 2) - 2
         world["number_mask"] = (1 << number_bits) - 1
         world["noise_mask"] = ((1 << NOISE_BITS) - 1) << number_bits
         world["time_mask"] = -1 << (number_bits + NOISE_BITS)
@@ -172,16 +173,21 @@ class Engine:
         links["frame_origin"] = -np.fmod(self.epoch, np.where(links["frame"], links["frame"], 1))
 
     def _refill_pools(self) -> None:
-        """Keep enough in reserve for any one event, which can start a packet on every link."""
-        margin = 2 ** int(self.world["link_count"] + 16).bit_length()
         for name, pool_name in POOLS.items():
-            pool, size = self.world[pool_name], len(self[name])
+            pool, size, margin = self.world[pool_name], len(self[name]), self._margin(name)
             if pool["low"] or size - pool["reserve"] < margin:
                 size += 2 * margin + (size // 2 if pool["low"] else 0)
                 self._check_room(size)
                 with self.rearranging():
                     self._grow(name, size)
                     pool["reserve"], pool["low"] = size - margin, 0
+
+    def _margin(self, pool: str) -> int:
+        """The most records that one event can take; a power of two, so that it seldom changes."""
+        most = int(self.world["link_count"]) + 16  # it can start a transfer on every link
+        if pool == "signals" and self.world["end_to_end"] and self.world["in_order"]:
+            most += len(self["packets"])  # or release them all, each to be acknowledged
+        return 1 << most.bit_length()
 
     def _check_room(self, size: int) -> None:
         held = sum(self[pool].nbytes for pool in POOLS)

@@ -38,7 +38,8 @@ class RouteTable:
         order = np.argsort(known)
         ratio = np.zeros(known.size)
         ratio[order[np.searchsorted(known[order], wanted)]] = routes.ratio
-        self._engine["routes"]["link"][self.record] = link_record[self.link]
+        branches = self._engine.allocate("branches", len(self._engine["routes"]))
+        branches["link"][self.record], branches["alias"] = link_record[self.link], NO_ALIAS
         self._connect(ratio)
 
     def _junctions(self) -> Integers:
@@ -67,8 +68,8 @@ class RouteTable:
         junction, ratio = self._junctions()[order], ratio[order]
         first = np.searchsorted(junction, junction)
         mean = np.bincount(first, ratio)[first] / np.bincount(first)[first]
-        records["weight"][len(sources) :] = np.rint(EVEN_WEIGHT * ratio / np.where(mean, mean, 1))
-        records["alias"] = NO_ALIAS
+        weight = np.rint(EVEN_WEIGHT * ratio / np.where(mean, mean, 1))
+        self._engine["branches"]["weight"][len(sources) :] = weight
 
         table = np.concatenate([sources.table, self.table[order]])
         node = np.concatenate([topology.origin, topology.head[self.link[order]]])

@@ -63,7 +63,7 @@ class TraceWriter:
         entries = entries[(entries["route"] >= len(sources)) | (entries["kind"] != RECEIVED)]
         on_link = entries["route"] >= len(sources)
         link = np.full(entries.size, -1)
-        link[on_link] = self._links.used[engine["routes"]["link"][entries["route"][on_link]]]
+        link[on_link] = self._links.used[engine["branches"]["link"][entries["route"][on_link]]]
         origin = topology.origin[entries["flow"]]
         sender, receiver = origin.copy(), origin.copy()
         sender[on_link] = topology.tail[link[on_link]]

@@ -9,10 +9,11 @@ from packetsim import (
     EndToEnd,
     GoBackN,
     SelectiveRepeat,
+    Simulation,
     StopAndWait,
     simulate,
 )
-from tests.packetsim.plans import RATE, assert_covers, batches, chain
+from tests.packetsim.plans import RATE, assert_conserved, assert_covers, batches, chain
 
 every_protocol = pytest.mark.parametrize("protocol", ARQ_PROTOCOLS.values())
 
@@ -142,3 +143,16 @@ def test_the_adaptive_timeout_finds_the_round_trip_at_any_scale(rate):
     flows = simulate(plan, 1e5 * RATE / rate, warm_up=1e4 * RATE / rate).flows
     assert flows.goodput == pytest.approx(flows.offered, rel=0.005)
     assert flows.duplicates < 0.02 * flows.delivered
+
+
+def test_thousands_of_packets_released_at_once_are_all_acknowledged():
+    arq, session = SelectiveRepeat(in_order=True, timeout=2e4), EndToEnd(window=10**6, timeout=1e6)
+    simulation = Simulation(chain(0.9, link={"loss": 1.0}, arq=arq, end_to_end=session))
+    simulation.run(10)
+    simulation.steer(loss=0)
+    simulation.run(1.9e4)
+    assert simulation.snapshot().flows.delivered == 0
+    simulation.run(2e3)
+    total = simulation.snapshot()
+    assert_conserved(simulation.plan, total)
+    assert total.flows.in_flight < 100
