@@ -112,19 +112,19 @@ class _Search:
 
     def price(self, duals: Duals, starts: Bools) -> tuple[bool, float]:
         """Seek sets and move the centre. Returns whether any set is new, and the likely bound."""
-        problem, found, judged = self.problem, [], []
+        problem, pricing = self.problem, self.channel.pricing
         slot_price = float((self.sets @ duals.weights).max())
         target, _ = duals.judged(problem, slot_price)
-        for step in _STEPS_FROM_CENTRE:
-            trial = self.centre.towards(target, step).lowered(problem)
-            sets = heavy_sets(self.conflict, trial.weights, starts)
-            if step == 1 and self.channel.pricing.graph.sets_are_matchings:
-                sets = distinct(sets, self.channel.pricing.heaviest(trial.weights).members[None])
-            heaviest = float((np.vstack([sets, self.sets]) @ trial.weights).max())
-            judged.append(trial.judged(problem, heaviest))
-            found.append(sets[sets @ duals.weights > slot_price * (1 + _BETTER)])
+        trials = [self.centre.towards(target, step).lowered(problem) for step in _STEPS_FROM_CENTRE]
+        found = np.vstack([heavy_sets(self.conflict, trial.weights, starts) for trial in trials])
+        if pricing.graph.sets_are_matchings:
+            found = np.vstack([found, pricing.heaviest(duals.weights).members])
+        new = self.add(found[found @ duals.weights > slot_price * (1 + _BETTER)])
+        # Every known set counts, so that only the exact check can prove a bound too hopeful.
+        known = np.vstack([found, self.sets])
+        judged = [trial.judged(problem, float((known @ trial.weights).max())) for trial in trials]
         self.centre, bound = min(judged, key=lambda pair: problem.objective.sign * pair[1])
-        return self.add(np.vstack(found)), bound
+        return new, bound
 
     def check(self, trials: list[Duals]) -> bool:
         """Ask the exact search for sets that local search missed; whether there are any."""
