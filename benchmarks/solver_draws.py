@@ -11,7 +11,7 @@ CHANNELS = ("wired", "tdma", "fixed-band", "fdma", "uniform")
 _FIXED = ("wired", "uniform")
 
 
-def draw_problem(seed: int, most_nodes: int = 40) -> srra.Problem:
+def draw_problem(seed: int, most_nodes: int = 24) -> srra.Problem:
     """A feasible problem, with rates of 1 bit/s to 1 Tbit/s and gains over up to twelve decades.
 
     It may have parallel and one-way links, isolated nodes, empty and shared budgets, weights,

@@ -10,7 +10,9 @@ answer.
 import argparse
 import math
 import sys
+from dataclasses import replace
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
@@ -19,9 +21,11 @@ from benchmarks.harness import print_table
 from benchmarks.plain_cvxpy import solve_plainly
 from benchmarks.solver_draws import CHANNELS, draw_problem
 from srra.certificate import Certificate
+from srra.solvers import conic
 
 GAP, PEER_GAP = 1e-6, 1e-5
-HEADER = ["channel", "problems", "certified", "fell back", "with another note", "median steps"]
+HEADER = ["channel", "problems", "certified", "fell back", "only at a later level"]
+HEADER += ["levels unfinished", "median steps"]
 HEADER += ["most steps", "CVXPY certified", "agree", "worst difference"]
 
 
@@ -30,30 +34,34 @@ class Outcome(NamedTuple):
 
     certified: bool
     fell_back: bool
-    noted: bool
+    fell_back_later: bool
+    levels_unfinished: bool
     steps: int
     difference: float
 
 
 def check(seed: int) -> Outcome:
-    problem = draw_problem(seed)
+    problem, fall_back = draw_problem(seed), mock.Mock(wraps=conic.METHOD.run)
     try:
-        ours = srra.solve(problem)
+        # Max-min rates take a solve for each level, and only the first leaves a note.
+        with mock.patch.object(conic, "METHOD", replace(conic.METHOD, run=fall_back)):
+            ours = srra.solve(problem)
     except srra.SrraError as error:
         print(f"seed {seed}: {error}", file=sys.stderr)
-        return Outcome(False, True, False, 0, math.nan)
+        return Outcome(False, True, False, False, 0, math.nan)
     for note in ours.notes:
         print(f"seed {seed}: {note}", file=sys.stderr)
     fell_back = ours.method != "interior"
     difference = abs(_certified_value(problem) - ours.objective)
     difference /= problem.objective.gap_unit(problem, ours.point)
-    noted = bool(ours.notes) and not fell_back
-    return Outcome(ours.gap <= GAP, fell_back, noted, ours.iterations, difference)
+    later = fall_back.called and not fell_back
+    unfinished = any("raised in turn" in note for note in ours.notes)
+    return Outcome(ours.gap <= GAP, fell_back, later, unfinished, ours.iterations, difference)
 
 
 def _certified_value(problem: srra.Problem) -> float:
     with np.errstate(all="ignore"):
-        answer, certificate = solve_plainly(problem, time_limit=10), Certificate(problem)
+        answer, certificate = solve_plainly(problem, time_limit=60), Certificate(problem)
         if answer.candidate:
             certificate.offer(answer.candidate, PEER_GAP)
     if certificate.gap > PEER_GAP:
@@ -66,9 +74,9 @@ def _certified_value(problem: srra.Problem) -> float:
 
 
 def summary(name: str, outcomes: list[Outcome]) -> list[object]:
-    certified, fell_back, noted, steps, difference = map(np.array, zip(*outcomes, strict=True))
+    *flags, steps, difference = map(np.array, zip(*outcomes, strict=True))
     compared = difference[~np.isnan(difference)]
-    counts = len(outcomes), certified.sum(), fell_back.sum(), noted.sum()
+    counts = len(outcomes), *(flag.sum() for flag in flags)
     agreement = len(compared), (compared <= GAP + PEER_GAP).sum(), compared.max(initial=0)
     return [name, *counts, int(np.median(steps)), steps.max(), *agreement]
 

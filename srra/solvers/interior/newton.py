@@ -65,7 +65,7 @@ class Path:
             if centred.progress < 1.01 * step.progress:
                 break
             step, change = centred, centring
-        tolerance = max(1e-10, 1e-3 * min(self.infeasibility, self.gap))
+        tolerance = max(1e-11, 1e-3 * min(self.infeasibility, self.gap))
         self._take(system.refine(step, change, tolerance), mu)
 
     def restored(self) -> Floats:

@@ -11,7 +11,7 @@ from srra.solvers.interior.normal import NormalEquations
 from srra.solvers.interior.program import Program
 from srra.solvers.interior.tangents import Tangents
 
-_REFINEMENTS = 3
+_REFINEMENTS = 6
 _RESTORATIONS = 2
 
 
@@ -93,21 +93,26 @@ class NewtonSystem:
         return self._complete(change, *self._direction(force, self.residual))
 
     def refine(self, step: Step, change: Floats, tolerance: float) -> Step:
-        """The step, corrected for the rounding that makes it miss the constraints."""
+        """The step, corrected for the rounding that makes it miss the constraints.
+
+        Corrections are mixed by least squares, which makes up for a raised pivot with each.
+        """
         jacobian, count = self._linear.jacobian, self._program.column_count
-        error = kernels.product(jacobian, step.primal, self.residual)
-        worst = np.abs(error / self.size).max()
-        for _ in range(_REFINEMENTS):
-            if worst <= tolerance:
+        first = error = kernels.product(jacobian, step.primal, self.residual) / self.size
+        corrections, effects, mix = [], [], np.zeros(0)
+        while len(effects) < _REFINEMENTS and tolerance < np.abs(error).max() < np.inf:
+            variables, prices = self._direction(np.zeros(count), error * self.size)
+            effect = kernels.product(jacobian, variables, np.zeros(len(error))) / self.size
+            if not 0 < (length := np.linalg.norm(effect)) < np.inf:
                 break
-            variables, prices = self._direction(np.zeros(count), error)
-            error = kernels.product(jacobian, variables, error)
-            before, worst = worst, np.abs(error / self.size).max()
-            if worst < before:
-                step = self._complete(change, step.primal[:count] + variables, step.prices + prices)
-            if not worst < before / 2:
-                break
-        return step
+            corrections.append(np.append(variables, prices) / length)
+            effects.append(effect / length)
+            mix = np.linalg.lstsq(np.transpose(effects), -first, rcond=1e-10)[0]
+            error = first + mix @ effects
+        if not effects:
+            return step
+        variables, prices = np.split(mix @ corrections, [count])
+        return self._complete(change, step.primal[:count] + variables, step.prices + prices)
 
     def restore(self, primal: Floats) -> Floats:
         """A nearby point's variables, moved onto the constraints that φ's curvature bends away.
