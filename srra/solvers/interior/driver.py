@@ -8,7 +8,7 @@ import numpy as np
 from srra.allocation import respond
 from srra.objectives import MaxMinRate
 from srra.objectives.base import cheapest_routing
-from srra.point import Candidate
+from srra.point import Candidate, Point
 from srra.problem import Problem
 from srra.solvers import Limits
 from srra.solvers.interior.newton import Path
@@ -35,6 +35,9 @@ def run(problem: Problem, limits: Limits, choice: Choice = None) -> Iterator[Can
         ):
             search = _Search(tighter, choice, search.iterations_left, search.iterations)
             continue
+        if _overload(problem, candidate.point) > wanted:
+            # Another step is cheaper than repairing a point that will fall short.
+            candidate = search.reach(search.best_gap / 2) or candidate
         yield candidate
         wanted = min(wanted, search.best_gap) / 3
 
@@ -85,6 +88,13 @@ class _Search:
         priced = self._path.program.candidate(primal, np.maximum(multipliers, 0), 0)
         worth = respond(problem.channel, priced.prices, priced.shared_prices).bound
         return cheapest_routing(problem, priced.prices) > worth * (1 + 1e-9)
+
+
+def _overload(problem: Problem, point: Point) -> float:
+    """The traffic that exceeds the capacities, as a part of the rates."""
+    with np.errstate(all="ignore"):
+        excess = np.maximum(point.traffic - problem.channel.capacity(point.resources), 0)
+        return float(excess.sum() / point.rates.sum())
 
 
 def _with_short_flows_held(problem: Problem, candidate: Candidate) -> Problem | None:
