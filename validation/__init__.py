@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from validation.errors import InputError
+    from validation.live.adapting import adapt
+    from validation.live.result import Adaptation
     from validation.measuring.replay import Replay, simulate
     from validation.planning.experiment import build_plan
     from validation.planning.solving import solve_scenario
@@ -19,11 +21,13 @@ if TYPE_CHECKING:
     from validation.verdict.sequential import validate
 
 __all__ = [
+    "Adaptation",
     "InputError",
     "Replay",
     "Scenario",
     "Study",
     "Validation",
+    "adapt",
     "build_plan",
     "build_problem",
     "load_scenario",
@@ -35,11 +39,13 @@ __all__ = [
 ]
 
 _MODULES = {
+    "Adaptation": "live.result",
     "InputError": "errors",
     "Replay": "measuring.replay",
     "Scenario": "scenario",
     "Study": "study.result",
     "Validation": "verdict.result",
+    "adapt": "live.adapting",
     "build_plan": "planning.experiment",
     "build_problem": "scenario",
     "load_scenario": "scenario",

@@ -12,6 +12,7 @@ import numpy as np
 import packetsim
 import srra
 from packetsim import Measurements
+from validation.live.fixed_plan import FixedPlan
 from validation.measuring.effort import SLICE_EVENTS, Progress, event_limit, events_per_second
 from validation.planning.experiment import Experiment, Subject, prepare
 from validation.records import plain, rows
@@ -133,7 +134,7 @@ def simulate(
     pcap: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Replay:
-    """Replay a solution with packets, once, for `run.duration`.
+    """Replay a solution with packets, once, for `run.duration`, through the scenario's events.
 
     Args:
         subject, settings, solution, plan, progress: as for `validate`.
@@ -141,8 +142,9 @@ def simulate(
         event_log, pcap: files to stream traces to.
     """
     experiment = prepare(subject, settings, solution=solution, plan=plan)
-    run = experiment.scenario.run
-    duration = run.duration or run.warm_up + _default_duration(experiment, bool(event_log or pcap))
+    run, fixed = experiment.scenario.run, FixedPlan(experiment)
+    settled = max(run.warm_up, fixed.last_event)
+    duration = run.duration or settled + _default_duration(experiment, bool(event_log or pcap))
     limit = event_limit(experiment, duration)
     packetsim.compile_kernel()
     began = time.perf_counter()
@@ -151,7 +153,7 @@ def simulate(
     )
 
     def run_until(moment: float) -> None:
-        while not simulation.run(max(moment - simulation.now, 0), max_events=SLICE_EVENTS):
+        while not fixed.run_until(simulation, moment, SLICE_EVENTS):
             if simulation.events > limit:
                 cause = f"the run passed {limit:.2g} events after {si(simulation.now, 's')}"
                 mend = "Shorten run.duration, or raise run.max_events."

@@ -45,6 +45,8 @@ def save(
         for name, section in scenario.settings().items()
         if name not in PROBLEM_SECTIONS and isinstance(section, dict)
     }
+    if scenario.events:
+        settings["events"] = scenario.settings()["events"]
     if scenario.packets.trace is not None:
         settings["packets"]["trace"] = str(scenario.origin.locate(scenario.packets.trace))
     with tempfile.TemporaryDirectory() as folder:

@@ -11,8 +11,10 @@ from pydantic import BaseModel, Field, InstanceOf, ValidationError
 
 from validation.errors import InputError
 from validation.formats.source import Notes, Source, open_source
+from validation.scenario.adapt import AdaptSection
 from validation.scenario.air import LossSection, TdmaSection
 from validation.scenario.arq import ArqSection, EndToEndSection
+from validation.scenario.events import EventSection
 from validation.scenario.explain import explain
 from validation.scenario.files import FilesSection
 from validation.scenario.network import NetworkSection
@@ -41,6 +43,8 @@ class Scenario(Section):
     loss: LossSection = Field(default_factory=LossSection)
     tdma: TdmaSection = Field(default_factory=TdmaSection)
     run: RunSection = Field(default_factory=RunSection)
+    events: tuple[EventSection, ...] = ()
+    adapt: AdaptSection = Field(default_factory=AdaptSection)
     files: FilesSection = Field(default_factory=FilesSection)
 
     origin: InstanceOf[Origin] = Field(exclude=True, repr=False)
@@ -95,6 +99,12 @@ class Scenario(Section):
             raise InputError(
                 "the scenario reads this file", "Write to another name.", file=os.fspath(path)
             )
+
+    def refuse_events(self, what: str) -> None:
+        """For a job that needs a network that stays the same."""
+        if self.events:
+            mend = "Use `srra simulate` or `srra adapt`, or drop the events with --set events=."
+            raise self.error("events", f"a network that changes with timed events {what}", mend)
 
     def error(self, key: str, cause: str, mend: str = "") -> InputError:
         """An error that points to the line, or the override, that set the dotted `key`."""

@@ -103,6 +103,7 @@ def _options(
 
 def _check(grid: Grid, events: float, jobs: int | None) -> None:
     scenario = grid.inputs.scenario
+    scenario.refuse_events("has no long-run goodput to compare")
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs is {jobs}", "Give at least 1.")
     if not events >= _LEAST_EVENTS:

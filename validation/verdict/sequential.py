@@ -88,6 +88,7 @@ def run_test(
 
 
 def _refuse_what_has_no_long_run(experiment: Experiment) -> None:
+    experiment.scenario.refuse_events("has no long-run goodput to judge")
     arrivals = experiment.plan.arrivals
     if isinstance(arrivals, packetsim.Trace) and not arrivals.scaled:
         raise experiment.scenario.error(

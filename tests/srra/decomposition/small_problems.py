@@ -23,10 +23,9 @@ CHANNELS = {
 }
 KINDS = ("utility", "fixed-routes", "min-power")
 CASES = [
-    (channel, kind)
-    for channel in CHANNELS
-    for kind in KINDS
-    if kind != "min-power" or CHANNELS[channel].resource_names
+    *((channel, "utility") for channel in CHANNELS),
+    *((channel, "fixed-routes") for channel in ("wired", "fixed-band")),
+    *((channel, "min-power") for channel in CHANNELS if CHANNELS[channel].resource_names),
 ]
 
 

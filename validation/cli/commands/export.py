@@ -32,6 +32,7 @@ def export_ns3(
     from validation.measuring.effort import events_per_second
 
     experiment = prepare_experiment(scenario, overrides, None, [])
+    experiment.scenario.refuse_events("cannot be exported")
     plan, run = experiment.plan, experiment.scenario.run
     if run.duration is None:
         measured = float(f"{_DEFAULT_EVENTS / events_per_second(experiment):.1g}")

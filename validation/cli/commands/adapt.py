@@ -1,0 +1,80 @@
+"""`srra adapt`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from validation.cli.options import JsonOption, ScenarioArgument, SetOption
+from validation.cli.output import Status, note, print_json, print_table, progress, say
+from validation.wording import counted, percent, si
+
+if TYPE_CHECKING:
+    from validation.live.result import Adaptation, Performance, Period
+
+
+def command(
+    scenario: ScenarioArgument,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Plot utility over time, as .png, .svg or .pdf."),
+    ] = None,
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Run dual decomposition live on packets, through the scenario's events."""
+    from validation.cli.preparing import prepare_experiment
+    from validation.live.adapting import adapt
+
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise typer.BadParameter("end the name in .png, .svg or .pdf.", param_hint="--plot")
+    with progress("Solving") as update:
+        experiment = prepare_experiment(scenario, overrides, None, [plot])
+        result = adapt(experiment, progress=update)
+    for line in result.notes[len(experiment.notes) :]:
+        note(line)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _show(result)
+    if plot:
+        from validation.figures import save_figure
+        from validation.live.figure import adaptation_figure
+
+        save_figure(adaptation_figure(result), plot)
+        note(f"Wrote {plot}")
+    raise typer.Exit(Status.DONE if result.recovered else Status.FAIL)
+
+
+def _show(result: "Adaptation") -> None:
+    header = ["", "of the optimum", "recovers in", "longest queue", "overflows", "delay"]
+    for period in result.periods:
+        changes = ", ".join(period.changes) or "cold start"
+        say(f"{si(period.start, 's')} to {si(period.end, 's')}: {changes}", style="bold")
+        say(_optimum(period))
+        runs = {"live control": period.live, "fixed plan": period.fixed}
+        print_table(header, ([name, *_cells(run)] for name, run in runs.items()))
+        say()
+    within = f"within {100 * result.tolerance:g}% of the optimal mean rate"
+    if result.recovered:
+        say(f"Live control ends every period {within}.", style="bold green")
+    else:
+        say(f"Live control does not end every period {within}.", style="bold red")
+    rounds = f"A round is {si(result.interval, 's')}."
+    say(f"{rounds} All figures but the recovery are from a period's last third.", style="dim")
+
+
+def _optimum(period: "Period") -> str:
+    from validation.live.result import mean_rate
+
+    cut_off = f"; {counted(len(period.stranded), 'flow')} cut off" if period.stranded else ""
+    if not (optimum := period.optimum):
+        return f"no optimum: no flow can send, or the least rates do not fit{cut_off}"
+    rate = si(float(mean_rate(optimum, optimum.rates)), "bit/s")
+    return f"optimum: utility {optimum.objective:.4g}, mean rate {rate}{cut_off}"
+
+
+def _cells(run: "Performance") -> list[str]:
+    recovery = "-" if run.recovery is None else si(run.recovery, "s", 3)
+    queues = f"{run.peak_queue:.0f}", f"{run.overflows:,}"
+    return [percent(run.part_of_optimum, 1), recovery, *queues, si(run.delay, "s", 3)]
