@@ -118,8 +118,11 @@ def test_faulty_overrides_are_named(override, message):
 
 
 def test_resolved_settings_load_again():
-    scenario = load_scenario("paper", ["objective.alpha=inf"])
-    flat = {f"{s}.{k}": v for s, keys in scenario.settings().items() for k, v in keys.items()}
+    events = 'events=[{time = 1, kind = "fail", link = ["n0", "n1"]}]'
+    scenario = load_scenario("paper", ["objective.alpha=inf", events])
+    sections = scenario.settings()
+    flat = {"events": sections.pop("events")}
+    flat |= {f"{s}.{k}": v for s, keys in sections.items() for k, v in keys.items()}
     assert load_scenario("paper", flat).settings() == scenario.settings()
 
 
