@@ -20,8 +20,8 @@ from validation.scenario import build_problem, load_scenario
 RULES = ("half-duplex", "two-hop")
 
 
-def drawn() -> Iterator[tuple[str, srra.Problem]]:
-    networks = {f"random {nodes}": generate.geometric(nodes) for nodes in (50, 100)}
+def drawn(sizes: list[int]) -> Iterator[tuple[str, srra.Problem]]:
+    networks = {f"random {nodes}": generate.geometric(nodes) for nodes in sizes}
     for name, layout in (networks | {"grid 6×6": generate.grid(6, 6)}).items():
         network = replace(layout, capacity=np.full(layout.link_count, 11e6))
         pairs = generate.all_pairs(generate.random_endpoints(network.nodes, 5))
@@ -68,6 +68,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["solve", "packets"])
     parser.add_argument("scenarios", nargs="*", help="TDMA scenarios without interference")
+    parser.add_argument("--nodes", type=int, nargs="+", default=[50], help="of the random networks")
     arguments = parser.parse_args()
     if arguments.part == "solve":
         _warm_up()
@@ -75,7 +76,11 @@ def main() -> None:
         header = ["network", "rule", "gap", "iterations", "links used", "slots", "shortest slot"]
         print_table(
             [*header, "seconds", "× the time without interference"],
-            (solve_row(*case, rule) for case in [*given, *drawn()] for rule in RULES),
+            (
+                solve_row(*case, rule)
+                for case in [*given, *drawn(arguments.nodes)]
+                for rule in RULES
+            ),
         )
     else:
         header = ["network", "rule", "plan", "predicted, Mbit/s", "delivered, Mbit/s"]

@@ -27,9 +27,9 @@ from srra.solvers import Limits
 
 _MOST_RELAXATIONS = 20
 _MOST_CHECKS = 20
-# By default, the rounds times the flow variables of each stay below this.
-_WORK = 300_000
-_FEWEST_ROUNDS, _MOST_ROUNDS = 5, 200
+# A round's work grows about as the flow variables times the links. This is the default total.
+_WORK = 25_000_000
+_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 200
 _STEPS_FROM_CENTRE = (0.0, 0.05, 0.1, 0.2, 0.4, 0.7, 1.0)
 _STARTS = 48
 _BETTER = 1e-8
@@ -45,7 +45,8 @@ def generate(problem: Problem, limits: Limits) -> Iterator[Candidate]:
         return
     search = _Search(problem, limits, start.duals, start.rounds)
     yield from search.candidates(start.point)
-    affordable = np.clip(_WORK // problem.commodities.allowed.sum(), _FEWEST_ROUNDS, _MOST_ROUNDS)
+    work = problem.commodities.allowed.sum() * problem.network.link_count
+    affordable = np.clip(_WORK // work, _FEWEST_ROUNDS, _MOST_ROUNDS)
     yield from search.improve(limits.max_iterations or start.rounds + int(affordable))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -19,6 +19,7 @@ from srra.solvers.model import Model
 
 # Shorter steps get Clarabel through where it stalls.
 _STEP_FRACTIONS = (0.9, 0.7)
+_MANY_LINKS = 500
 
 
 class Master(NamedTuple):
@@ -40,7 +41,7 @@ def solve_master(problem: Problem, sets: Bools) -> Master | None:
     constraints += [*model.layer_constraints(), model.capacity_constraint]
     program = cp.Problem(cp.Minimize(cost), [*constraints, in_slots, cp.sum(shares) <= 1])
     for fraction in _STEP_FRACTIONS:
-        if solve_cone_program(program, max_step_fraction=fraction, direct_solve_method="qdldl"):
+        if solve_cone_program(program, max_step_fraction=fraction, **_factoring(problem)):
             break
     else:
         return None
@@ -51,3 +52,9 @@ def solve_master(problem: Problem, sets: Bools) -> Master | None:
         return None
     duals = Duals(*(np.maximum(part, 0) for part in parts)).lowered(problem)
     return Master(replace(candidate.point, schedule=frame.schedule()), frame, duals)
+
+
+def _factoring(problem: Problem) -> dict[str, Any]:
+    """Sets make the linear systems nearly dense, which pays for the supernodal method if large."""
+    large = problem.network.link_count > _MANY_LINKS
+    return {"direct_solve_method": "faer" if large else "qdldl", "max_threads": 1}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srra.allocation import respond
-from srra.arrays import Bools
+from srra.arrays import Bools, Floats
 from srra.budgets import Budget
 from srra.certificate import Certificate
 from srra.interference.duals import Duals, channel_of, relaxed
@@ -27,6 +27,8 @@ from srra.interference.sets import (
 from srra.point import Point
 from srra.problem import Problem
 from srra.solvers import Limits, methods_for
+
+_MOST_NEW_CLIQUES = 40
 
 
 class Relaxation(NamedTuple):
@@ -50,8 +52,7 @@ def relax(problem: Problem, gap: float, most_rounds: int) -> Relaxation | None:
         point = as_solved(problem, point)
         latest = Relaxation(point, _duals(problem, certificate, cliques), rounds)
         needed = channel.carry(point.traffic, point.resources)[0]
-        found = heavy_sets(apart, needed, singletons(np.flatnonzero(needed), len(needed)))
-        overfull = found[found @ needed > 1 + max(gap / 10, 1e-7)]
+        overfull = _overfull(apart, needed, 1 + max(gap / 10, 1e-7))
         if not len(overfull):
             break
         tempting = descending(latest.duals.prices * channel.greatest_capacity)
@@ -75,6 +76,16 @@ def _around_nodes(problem: Problem, apart: Bools) -> Bools:
         own = own | singletons(network.target, network.node_count).T
     widest = descending(problem.channel.greatest_capacity)
     return distinct(filled(apart, own[own.any(axis=1)], widest))
+
+
+def _overfull(apart: Bools, needed: Floats, most: float) -> Bools:
+    """Cliques that need more than `most` of the frame, the fullest first."""
+    used = descending(needed)[: np.count_nonzero(needed)]
+    # Local search leads most starts to the same few cliques, so the greedy ones count too.
+    greedy = distinct(filled(apart, singletons(used, len(needed)), used))
+    found = distinct(heavy_sets(apart, needed, greedy), greedy)
+    time = found @ needed
+    return found[descending(time)[: min(np.count_nonzero(time > most), _MOST_NEW_CLIQUES)]]
 
 
 def _certify(problem: Problem, gap: float) -> Certificate:
