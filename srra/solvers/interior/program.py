@@ -90,7 +90,7 @@ class Program:
         """What the duality gap is measured against."""
         if self._draft.gap_unit:
             return self._draft.gap_unit(primal)
-        return float(np.abs(self.gain @ primal[: self.column_count]))
+        return float(np.abs(self.gain @ primal[: self.column_count])) or 1.0
 
     def candidate(self, variables: Floats, multipliers: Floats, iterations: int) -> Candidate:
         problem, draft, budgets = self.problem, self._draft, self.problem.channel.budgets

@@ -12,6 +12,8 @@ from srra.problem import Problem
 from srra.solvers.interior.draft import Draft
 from srra.solvers.interior.utility import Utility
 
+_MOST_BOTTLENECKS = 30
+
 
 def _utility(draft: Draft, objective: objectives.MaxUtility, typical: Floats) -> None:
     """A variable for what each flow gets above its least rate."""
@@ -115,6 +117,10 @@ TERMS: dict[type, Callable[[Draft, Any, Floats], None]] = {
 def draft_of(problem: Problem) -> Draft:
     """The problem's constraints with its objective's terms."""
     typical = problem.objective.typical_rates(problem)
+    if isinstance(problem.objective, objectives.MaxUtility):
+        # Typical rates count every link of a path as a bottleneck, which is too mean on a long one.
+        hops = problem.commodities.path_prices(np.ones(problem.network.link_count))
+        typical = np.minimum(typical * np.maximum(hops / _MOST_BOTTLENECKS, 1), problem.rate_limits)
     draft = Draft(problem, typical)
     TERMS[type(problem.objective)](draft, problem.objective, typical)
     return draft

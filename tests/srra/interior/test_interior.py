@@ -76,6 +76,19 @@ def test_steep_utilities_reach_the_closed_form(alpha):
     assert solution.rates[0] == pytest.approx(1e6 / (1 + 5 ** (1 / alpha)), rel=1e-3)
 
 
+def test_a_path_of_a_thousand_hops_is_certified():
+    network = line(1000)
+    demands = srra.Demands.between(network, [(0, 1000), (5, 700)])
+    solution = srra.solve(srra.Problem(srra.Wired(network), demands), method="interior")
+    assert solution.status == "optimal"
+    np.testing.assert_allclose(solution.rates, 5e5, rtol=2e-3)
+
+
+def test_power_that_costs_nothing_needs_no_fall_back():
+    solution = srra.solve(srra.Problem(CHANNELS["fdma"], DEMANDS, srra.MinPower(weights=0)))
+    assert (solution.method, solution.status, solution.objective) == ("interior", "optimal", 0)
+
+
 def test_max_min_rates_respect_least_rates_above_the_level():
     network = line(2)
     demands = long_and_short_flows(network, least=[0, 8e5, 1e5])
