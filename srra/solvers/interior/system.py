@@ -99,7 +99,8 @@ class NewtonSystem:
         """
         jacobian, count = self._linear.jacobian, self._program.column_count
         first = error = kernels.product(jacobian, step.primal, self.residual) / self.size
-        corrections, effects, mix = [], [], np.zeros(0)
+        corrections: list[Floats] = []
+        effects: list[Floats] = []
         while len(effects) < _REFINEMENTS and tolerance < np.abs(error).max() < np.inf:
             variables, prices = self._direction(np.zeros(count), error * self.size)
             effect = kernels.product(jacobian, variables, np.zeros(len(error))) / self.size
