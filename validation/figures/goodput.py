@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -11,12 +12,13 @@ from validation.figures import style
 from validation.verdict.result import Validation
 
 _MOST_NAMED = 24
+_MOST_WITH_THEORY = 100
 _MOST_AS_VECTORS = 1000
 _MOST_BARS = 12
 _HATCHES = ("", "////", "....", "\\\\\\\\", "xxxx", "||||")
 STATUS_MARKS = {
     "pass": ("within tolerance", style.BLUE, "o"),
-    "inconclusive": ("undecided", style.ORANGE, "D"),
+    "inconclusive": ("undecided", style.GREY, "D"),
     "fail": ("beyond tolerance", style.VERMILION, "X"),
 }
 
@@ -29,7 +31,9 @@ def goodput_figure(result: Validation) -> Figure:
     _draw_rates(rates, result)
     draw_deviations(deviations, result)
     entries = deviations.get_legend_handles_labels()
-    figure.legend(*entries, loc="outside lower center", ncols=5)
+    legend = figure.legend(*entries, loc="outside lower center", ncols=5)
+    for line in legend.get_lines():
+        line.set_markersize(5.5)
     return figure
 
 
@@ -44,17 +48,21 @@ def draw_deviations(axes: Axes, result: Validation, *, brief: bool = False) -> N
         for rate in (flows.goodput, flows.low, flows.high, result.refined.goodput)
     )
     axes.axvspan(-tolerance, tolerance, color="#e3f1ea", lw=0, label=f"±{tolerance:g}%", zorder=0)
-    axes.axvline(0, color=style.GREY, lw=0.7)
-    size, many = _mark_size(len(order)) * (0.75 if brief else 1), len(order) > _MOST_AS_VECTORS
+    axes.axvline(0, color=style.GREY, lw=0.7, zorder=2.5)
+    for edge in (-tolerance, tolerance):
+        axes.axvline(edge, color=style.GREEN, lw=0.6, zorder=2.5)
+    many = len(order) > _MOST_AS_VECTORS
     for label, colour, marker, group in _by_status(result):
-        bars = axes.hlines(row[group], low[group], high[group], colour, lw=size / 3.5, alpha=0.55)
-        bars.set_rasterized(many)
+        size = _mark_size(len(group)) * (0.75 if brief else 1)
+        axes.hlines(
+            row[group], low[group], high[group], _pale(colour), lw=size / 3.5, rasterized=many
+        )
         axes.plot(
             value[group], row[group], marker, c=colour, ms=size, mew=0, label=label, rasterized=many
         )
-    if not many and not brief:
-        label = "refined prediction"
-        axes.plot(refined[order], row[order], "|", c=style.INK, ms=1.4 * size, mew=0.7, label=label)
+    if len(order) <= _MOST_WITH_THEORY and not brief:
+        label, size = "refined prediction", 1.4 * _mark_size(len(order))
+        axes.plot(refined[order], row[order], "|", c=style.INK, ms=size, mew=0.7, label=label)
     axes.set(xlabel="Packet goodput less fluid goodput (%)", ylim=(len(order) + 0.7, 0.3))
     axes.set_title("Each flow, with its interval")
     axes.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
@@ -68,12 +76,12 @@ def draw_deviations(axes: Axes, result: Validation, *, brief: bool = False) -> N
 
 @style.styled()
 def diagnosis_figure(result: Validation) -> Figure:
-    """The flows that lack the most, with their shortfall split by cause."""
+    """The flows that failed or lack the most, with their shortfall split by cause."""
     predicted = result.flows.predicted
     parts = {
         cause: 100 * ratio(lack, predicted) for cause, lack in result.diagnosis.shortfall.items()
     }
-    worst = np.argsort(-np.sum(list(parts.values()), axis=0), kind="stable")[:_MOST_BARS]
+    worst = np.lexsort((-np.sum(list(parts.values()), axis=0), ~result.flows.outside))[:_MOST_BARS]
     bars = _main_causes({CAUSES[cause]: part[worst] for cause, part in parts.items()})
 
     figure = style.new_figure(style.PAGE, 0.9 + 0.17 * max(len(worst), 4))
@@ -109,9 +117,10 @@ def _draw_rates(axes: Axes, result: Validation) -> None:
     fluid, packets, low, high = (
         rate / divisor for rate in (flows.predicted, flows.goodput, flows.low, flows.high)
     )
-    size, many = _mark_size(len(order)), len(order) > _MOST_AS_VECTORS
+    many = len(order) > _MOST_AS_VECTORS
     for _, colour, marker, group in _by_status(result):
-        axes.vlines(fluid[group], low[group], high[group], colour, lw=size / 4, rasterized=many)
+        size, tint = _mark_size(len(group)), _pale(colour)
+        axes.vlines(fluid[group], low[group], high[group], tint, lw=size / 4, rasterized=many)
         axes.plot(fluid[group], packets[group], marker, c=colour, ms=size, mew=0, rasterized=many)
     shown = np.concatenate([fluid[order], packets[order]])
     limits = (-0.03 * shown.max(), 1.1 * shown.max())
@@ -121,7 +130,7 @@ def _draw_rates(axes: Axes, result: Validation) -> None:
         axes.set(xscale="log", yscale="log")
         style.label_logarithms(axes.xaxis, shown)
         style.label_logarithms(axes.yaxis, shown)
-    axes.plot(limits, limits, color=style.GREY, lw=0.7, zorder=1)
+    axes.plot(limits, limits, color=style.GREY, lw=0.7, zorder=1.9)
     axes.set(xlim=limits, ylim=limits, title="Packets against the fluid model")
     axes.set(xlabel=f"Fluid goodput ({unit})", ylabel=f"Packet goodput ({unit})")
 
@@ -135,6 +144,12 @@ def _by_status(result: Validation) -> list[tuple[str, str, str, Ints]]:
     order = _sending(result)
     status = np.array(result.flows.status)[order]
     return [(*look, order[status == name]) for name, look in STATUS_MARKS.items() if name in status]
+
+
+def _pale(colour: str) -> str:
+    """Opaque, so that thousands of bars do not add up to a block that hides their marks."""
+    red, green, blue = (0.6 + 0.4 * channel for channel in to_rgb(colour))
+    return to_hex((red, green, blue))
 
 
 def _mark_size(flows: int) -> float:

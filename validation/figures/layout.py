@@ -30,6 +30,9 @@ def located(network: Network) -> Bools:
     """The nodes that are drawn at their own coordinates."""
     if network.positions is not None:
         known = np.isfinite(network.positions.sum(axis=1))
+        # Data sets put the nodes that they cannot place at the origin.
+        if (at_origin := np.abs(network.positions).sum(axis=1) == 0).sum() > 1:
+            known &= ~at_origin
         if 2 * known.sum() >= len(known) and np.ptp(network.positions[known], axis=0).any():
             return known
     return np.zeros(network.node_count, bool)

@@ -15,6 +15,7 @@ from srra import Network, Solution
 from srra.arrays import Bools, Floats, Ints
 from validation.errors import InputError, quoted, suggestion
 from validation.figures import style
+from validation.figures.labels import draw_labels
 from validation.figures.layers import Layer, solution_layers, traffic_to
 from validation.figures.layout import label_sides, link_bends, node_positions
 
@@ -56,13 +57,10 @@ def network_figure(
     if layer is not None:
         _draw_layer(axes, network, places, layer)
     _draw_nodes(axes, places, sources, destinations)
-    if labels is None:
-        labels = _default_labels(network, sources, destinations)
     weight = np.ones(network.link_count) if layer is None else layer.values
-    sides = label_sides(network, places, weight)
-    for name, text in labels.items():
-        node = network.index(name)
-        _draw_label(axes, places[node], text, sides[node])
+    texts = _default_labels(network, sources, destinations) if labels is None else labels
+    named = {network.index(node): text for node, text in texts.items()}
+    draw_labels(axes, places, named, label_sides(network, places, weight), every=labels is not None)
     return figure
 
 
@@ -123,8 +121,9 @@ def _draw_layer(axes: Axes, network: Network, places: Floats, layer: Layer) -> N
     curves = _curves(start, end, link_bends(network)[links])
     level = values[links] / peak
     # Where most links are near the peak, as with utilisation, broad lines would hide each other.
-    broadest = _pen(len(places)) * (2.0 if len(links) > 60 and np.median(level) > 0.5 else 3.6)
-    widths, colours = np.maximum(broadest * level, 0.45), style.COLOUR_MAP(level)
+    pen = _pen(len(places))
+    broadest = 2 * pen if len(links) > 60 and np.median(level) > 0.5 else 3.6 * max(pen, 0.8)
+    widths, colours = np.maximum(broadest * level, 0.45 * min(pen, 1)), style.COLOUR_MAP(level)
     axes.add_collection(
         LineCollection(list(curves), colors=colours, linewidths=widths, capstyle="round", zorder=2)
     )
@@ -186,18 +185,3 @@ def _default_labels(network: Network, sources: Ints, destinations: Ints) -> dict
         if len(nodes) <= _MOST_LABELS:
             return {network.nodes[node]: network.nodes[node] for node in nodes}
     return {}
-
-
-def _draw_label(axes: Axes, place: Floats, text: str, side: int) -> None:
-    axes.annotate(
-        style.literal(text, 18),
-        (place[0], place[1]),
-        (0, 5.5 * side),
-        textcoords="offset points",
-        ha="center",
-        va="bottom" if side > 0 else "top",
-        size=7.5,
-        weight="bold",
-        bbox={"boxstyle": "round,pad=0.12", "color": "white", "alpha": 0.8, "linewidth": 0},
-        zorder=5,
-    )

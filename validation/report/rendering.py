@@ -13,7 +13,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from validation.figures.style import render
-from validation.wording import counted, percent, si
+from validation.wording import counted, percent
 
 _SCRIPTS = ("elements.js", "tables.js", "drawing.js", "map.js")
 
@@ -42,6 +42,10 @@ def _image(figure: Figure) -> str:
         return data_address(render(figure, "svg"), "image/svg+xml")
 
 
+def _arrowed(message: str) -> str:
+    return message.replace(" -> ", "\N{NO-BREAK SPACE}→\N{NO-BREAK SPACE}")
+
+
 def _asset(name: str) -> str:
     return files("validation.report").joinpath("assets", name).read_text(encoding="utf-8")
 
@@ -56,7 +60,12 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"image": _image, "si": si, "percent": percent, "counted": counted}
+    environment.filters |= {
+        "image": _image,
+        "arrowed": _arrowed,
+        "percent": percent,
+        "counted": counted,
+    }
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     # The page's policy lets this one script run, and nothing be fetched.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

@@ -23,7 +23,20 @@ HEADLINES = {
     "fail": "The fluid optimum does not hold with packets.",
     "inconclusive": "This run cannot tell whether the fluid optimum holds.",
 }
-_OBJECTIVE_UNITS = {"min-power": "W", "min-max-power": "W", "min-bandwidth": "Hz"}
+_OBJECTIVE_TITLES = {
+    "max-utility": "Fluid utility",
+    "max-min-rate": "Least rate",
+    "min-power": "Total power",
+    "min-max-power": "Peak power",
+    "min-bandwidth": "Total bandwidth",
+    "min-max-utilization": "Peak utilisation",
+}
+_OBJECTIVE_UNITS = {
+    "max-min-rate": "bit/s",
+    "min-power": "W",
+    "min-max-power": "W",
+    "min-bandwidth": "Hz",
+}
 
 
 def validation_page(result: Validation, options: Sequence[str] | None) -> str:
@@ -83,7 +96,8 @@ def _objective_fact(solution: Solution) -> Fact:
     kind = solution.problem.objective.kind
     unit = _OBJECTIVE_UNITS.get(kind)
     value = si(solution.objective, unit) if unit else f"{solution.objective:.6g}"
-    return Fact(f"Objective: {kind}", value, f"{solution.status}, gap {solution.gap:.0e}")
+    title = _OBJECTIVE_TITLES.get(kind, "Objective")
+    return Fact(title, value, f"{solution.status}, gap {solution.gap:.0e}")
 
 
 def flow_table(result: Validation) -> Table:

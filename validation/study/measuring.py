@@ -29,8 +29,8 @@ class Samples:
     """Each metric in each replication.
 
     Attributes:
-        extremes: the metrics of goodput if all packets that piled up in queues are lost, and if
-            none is. The long run lies between.
+        extremes: the metrics of goodput if all packets that piled up in queues count as lost,
+            and if as few as possible do. The long run lies between.
         settled: whether the queues had stopped growing in the runs that measured delay.
     """
 
@@ -59,8 +59,10 @@ def measure(
         parts = (_part(delivered + arriving * held, sent) for sent, delivered, held in counts)
         return _by_metric([rate_metrics(problem, offered, offered * part) for part in parts])
 
-    arriving = 0.0 if overloaded else passing_part(*np.sum(backlogs, axis=0))
-    extremes = reading(0.0), reading(0.0 if overloaded else 1.0)
+    passing = passing_part(*np.sum(backlogs, axis=0))
+    # In overload a backlog also slows because buffers fill, so that estimate is the upper end.
+    arriving, at_most = (passing / 2, passing) if overloaded else (passing, 1.0)
+    extremes = reading(0.0), reading(at_most)
     return Samples(reading(arriving) | _by_metric(others), extremes, bool(np.mean(growth) < 0.5))
 
 

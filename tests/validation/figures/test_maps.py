@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import combinations, pairwise
 
 import matplotlib as mpl
 import numpy as np
@@ -88,12 +89,21 @@ def test_no_two_nodes_share_a_place(links):
         assert pdist(places).min() > 0.02 and places.min() == 0 and places.max() == 1
 
 
-def test_a_node_without_coordinates_goes_beside_its_neighbours():
-    grid = generate.grid(3, 3)
-    positions = grid.positions.copy()
-    positions[4] = np.nan
+@pytest.mark.parametrize("unknown", [np.nan, 0.0])
+def test_nodes_without_coordinates_go_beside_their_neighbours(unknown):
+    grid = generate.grid(4, 4)
+    positions = grid.positions + 1000
+    positions[[5, 10]] = unknown
     places = node_positions(replace(grid, positions=positions))
-    assert places == pytest.approx(grid.positions / 200, abs=0.05)
+    assert places == pytest.approx(grid.positions / 300, abs=0.05)
+
+
+def test_names_on_a_crowded_map_never_touch():
+    names = [f"station {number}" for number in range(24)]
+    figure = network_figure(srra.Network.from_links(pairwise(names)))
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert len(boxes) >= 8 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
 
 
 def test_parallel_links_bend_apart():

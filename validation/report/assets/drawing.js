@@ -43,10 +43,11 @@ function idleLines(scene, active) {
 
 function linkMarks(scene, active) {
   const crowded = active.length > 60 && scene.values[active[active.length >> 1]] > scene.peak / 2;
+  const broadest = crowded ? 3.5 * scene.pen : 7.5 * Math.max(scene.pen, 0.85);
   const marks = svg("g");
   active.forEach((link, rank) => {
     const level = scene.values[link] / scene.peak;
-    const width = Math.max((crowded ? 3.5 : 7.5) * scene.pen * level, 0.9);
+    const width = Math.max(broadest * level, 0.9 * Math.min(scene.pen, 1));
     const [colour, curve] = [rampColour(scene.ramp, level), curveOf(scene, link)];
     const mark = svg("g", scene.inFocus(link) ? {} : { class: "dimmed" });
     mark.append(svg("path", { class: "link", "data-link": link, d: curve.path, stroke: colour, "stroke-width": width }));
@@ -73,20 +74,24 @@ function nodeMarks(scene) {
   return marks;
 }
 
-// As many names as fit without touching, the important ones first. Zooming in makes room for more.
+// As many names as fit without covering a name or an endpoint, the important ones first.
+// Zooming in makes room for more.
 function labelMarks(scene) {
-  const [marks, taken] = [svg("g"), []];
-  for (const node of scene.byImportance) {
-    const main = scene.roles[node] !== "relay" || node === scene.chosen.node;
-    if (!main && !scene.roomy) continue;
+  const isMain = (node) => scene.roles[node] !== "relay" || node === scene.chosen.node;
+  const inView = ([x, y]) => x >= 0 && x <= scene.width && y >= 0 && y <= scene.height;
+  const nodes = scene.byImportance.filter((node) => (scene.roomy || isMain(node)) && inView(scene.points[node]));
+  const taken = nodes.map((node) => scene.points[node]).map(([x, y]) => ({ x, y, width: 8, height: 8 }));
+  const touch = (a, b) => 2 * Math.abs(a.x - b.x) < a.width + b.width && 2 * Math.abs(a.y - b.y) < a.height + b.height;
+  const marks = svg("g");
+  for (const node of nodes) {
     const [text, [x, y]] = [shortened(scene.nodes[node], 22), scene.points[node]];
-    if (x < 0 || x > scene.width || y < 0 || y > scene.height) continue;
-    const half = 4.2 * text.length + (scene.roomy ? 3 : 14);
-    const box = { x: Math.min(Math.max(x, half), scene.width - half), y: y + 4 - 16 * scene.sides[node], half };
-    const rows = scene.roomy ? 16 : 34;
-    if (taken.some((other) => Math.abs(other.x - box.x) < other.half + half && Math.abs(other.y - box.y) < rows)) continue;
+    const width = 8.4 * text.length + 6;
+    const inside = Math.min(Math.max(x, width / 2), scene.width - width / 2);
+    const boxes = [-16, 16].map((shift) => ({ x: inside, y: y + shift * scene.sides[node], width, height: 17 }));
+    const box = boxes.find((each) => !taken.some((other) => touch(each, other))) ?? (node === scene.chosen.node && boxes[0]);
+    if (!box) continue;
     taken.push(box);
-    marks.append(svg("text", { class: main ? "label main" : "label", x: box.x, y: box.y }, text));
+    marks.append(svg("text", { class: isMain(node) ? "label main" : "label", x: box.x, y: box.y + 4 }, text));
   }
   return marks;
 }
