@@ -136,12 +136,10 @@ def label_logarithms(axis: Axis, values: ArrayLike, *, sparse: bool = False) -> 
     shown = np.asarray(values, dtype=float)
     shown = shown[np.isfinite(shown) & (shown > 0)]
     span = shown.max() / shown.min() if shown.size else 1.0
-    if sparse:
-        span **= 2
-    if span < 4:
+    if span < 5:
         axis.set_major_locator(MaxNLocator(3 if sparse else 5))
-    elif span < 300:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    elif span < 100:
+        axis.set_major_locator(LogLocator(subs=(1, 3) if sparse and span > 12 else (1, 2, 5)))
     else:
         axis.set_major_locator(LogLocator(numticks=4 if sparse else 7))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -47,22 +47,25 @@ def headline(study: Study) -> str:
     else:
         subject = f"Loss ({loss} on the average lossy link) costs this network"
     rate = fair_rate_name(problem)
-    amount = "none" if best["cost"].value < 5e-4 else percent(best["cost"].value, 1)
-    price = f"{amount} of its {rate}"
+    free = best["cost"].value < 5e-4
+    price = f"no {rate}" if free else f"{_cost(best)} of its {rate}"
     if best.plan == "reoptimized" and (spent := _SPENDS.get(problem.objective.kind)):
-        price += f" and {percent(best.objective / study.lossless.objective - 1, 0)} more {spent}"
+        more = percent(best.objective / study.lossless.objective - 1, 0)
+        price += f" {'but' if free else 'and'} {more} more {spent}"
     action = {
         "blind": "keep the plan made for no loss",
-        "throttled": f"throttle the plan made for no loss to {percent(best.scale, 0)}",
+        "throttled": f"throttle the plan made for no loss to {_scale(best)}",
         "reoptimized": "re-optimise for the loss",
     }[best.plan]
+    if best.plan == "reoptimized" and best.scale < 0.99 and not best.tailored:
+        action += f", send only {_scale(best)}"
     recovery = best.case.recovery
     way = " hop by hop" if recovery.protocol != "none" and not recovery.end_to_end else ""
     return f"{subject} {price} at best: {action}, and use {recovery}{way}."
 
 
 def findings(study: Study) -> list[str]:
-    sentences = [*_of_plans(study), *_of_recoveries(study), *_of_bursts(study)]
+    sentences = [*_of_the_reference(study), *_of_plans(study), *_of_recoveries(study), *_of_bursts(study)]
     return [sentence[0].upper() + sentence[1:] for sentence in sentences]
 
 
@@ -85,6 +88,18 @@ def settings(study: Study) -> dict[str, object]:
 
 def _cost(outcome: Outcome) -> str:
     return percent(outcome["cost"].value, 1)
+
+
+def _scale(outcome: Outcome) -> str:
+    return f"{float(f'{100 * outcome.scale:.2g}'):g}%"
+
+
+def _of_the_reference(study: Study) -> Iterator[str]:
+    if (delivered := study.lossless["delivered"]).high < 0.95:
+        yield (
+            f"even without loss only {percent(delivered.value, 0)} of the packets arrive, and costs "
+            "are measured against that; srra validate says why."
+        )
 
 
 def _of_plans(study: Study) -> Iterator[str]:
@@ -113,7 +128,7 @@ def _of_plans(study: Study) -> Iterator[str]:
     if throttled.feasible and throttled.scale < 0.999 and throttled is not best:
         same = throttled["cost"].value - best["cost"].value < 0.005
         yield (
-            f"throttling the blind plan to {percent(throttled.scale, 0)} ends its overload and "
+            f"throttling the blind plan to {_scale(throttled)} ends its overload and "
             f"costs {_cost(throttled)}{', which is as good' if same else ''}."
         )
 

@@ -82,18 +82,18 @@ class Planner:
         return best
 
     def _tailored(
-        self, inputs: Inputs, experiment: Experiment, blind: Experiment
+        self, inputs: Inputs, plain: Experiment, blind: Experiment
     ) -> Iterator[Experiment]:
         """Plans that allow for what links give up. Each depends on the routes of the last."""
-        problem = experiment.solution.problem
-        if not problem.objective.elastic and experiment.plan.end_to_end is None:
+        problem = plain.solution.problem
+        if not problem.objective.elastic and plain.plan.end_to_end is None:
             return  # Sending more than was asked for would not bring back what is lost.
         if blind.plan.end_to_end is None:
             yield blind
         elif problem.objective.elastic:  # Its repeats then load the links as its packets would.
             yield with_rates(blind, blind.offered * copy_survival(blind))
         efficiency = radio_of(problem.channel).efficiency
-        assumed = np.ones(len(efficiency))
+        experiment, assumed = plain, np.ones(len(efficiency))
         for _ in range(_ROUNDS):
             onward = onward_survival(experiment)
             if np.abs(onward / assumed - 1)[experiment.solution.traffic > 0].max() < _WORTHWHILE:
@@ -104,6 +104,7 @@ class Planner:
                 break
             experiment, assumed = prepare(inputs, solution=solution), onward
             yield compensated(experiment)
+        yield compensated(plain)
 
     def _solve(self, inputs: Inputs) -> srra.Solution:
         key = solve_key(inputs), inputs.network.loss.tobytes()

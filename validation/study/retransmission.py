@@ -114,6 +114,9 @@ def _check(grid: Grid, events: float, jobs: int | None) -> None:
         raise InputError(cause, "Study fewer cases, lower --events, or raise run.max_events.")
     if scenario.run.replications < 2:
         raise scenario.error("run.replications", "one run gives no interval", "Give at least 2.")
+    if grid.inputs.interfering and not scenario.radio.plan_for_interference:
+        cause = "collisions would hide what loss costs"
+        raise scenario.error("radio.plan_for_interference", cause, "Set it to true.")
     if scenario.packets.arrivals == "trace" and not scenario.packets.scale_trace:
         cause = "a trace that plays as recorded cannot be throttled"
         raise scenario.error("packets.scale_trace", cause, "Set packets.scale_trace = true.")

@@ -123,6 +123,12 @@ def test_end_to_end_plans_count_what_later_links_lose():
     assert tailored.experiment.offered / MBIT == pytest.approx([2.5, 5], rel=1e-3)
 
 
+def test_a_retry_limit_on_the_only_link_costs_no_goodput():
+    # Four attempts in five succeed, whichever packets they belong to.
+    *_, trial = planned(scenario_of("a,c,10,0.2"), Recovery("selective-repeat", 1))
+    assert trial.experiment.offered * (1 - 0.2**2) == pytest.approx([8 * MBIT], rel=1e-3)
+
+
 def test_demands_that_no_longer_fit_are_reported():
     scenario = scenario_of("a,c,10,0.2", "a,c,9", {"objective.kind": "min-delay"})
     study = study_retransmission(scenario, **ONLY_OWN, losses=[0.05], events=5000)
@@ -190,6 +196,7 @@ def test_the_command_gives_the_same_table_on_any_number_of_cores(tmp_path):
         (["--events", "10"], "too short"),
         (["--events", "inf"], "over the limit"),
         (["--set", "run.replications=1"], "one run gives no interval"),
+        (["--set", "radio.interference=two-hop", "--set", "radio.plan_for_interference=false"], "collisions would hide"),
         (["--csv", "links.txt"], "not the name of a .csv file"),
     ],
 )
