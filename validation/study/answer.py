@@ -65,7 +65,12 @@ def headline(study: Study) -> str:
 
 
 def findings(study: Study) -> list[str]:
-    sentences = [*_of_the_reference(study), *_of_plans(study), *_of_recoveries(study), *_of_bursts(study)]
+    sentences = [
+        *_of_the_reference(study),
+        *_of_plans(study),
+        *_of_recoveries(study),
+        *_of_bursts(study),
+    ]
     return [sentence[0].upper() + sentence[1:] for sentence in sentences]
 
 
@@ -97,8 +102,8 @@ def _scale(outcome: Outcome) -> str:
 def _of_the_reference(study: Study) -> Iterator[str]:
     if (delivered := study.lossless["delivered"]).high < 0.95:
         yield (
-            f"even without loss only {percent(delivered.value, 0)} of the packets arrive, and costs "
-            "are measured against that; srra validate says why."
+            f"even without loss only {percent(delivered.value, 0)} of the packets arrive, and "
+            "costs are measured against that; srra validate says why."
         )
 
 

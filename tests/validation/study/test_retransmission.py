@@ -196,7 +196,10 @@ def test_the_command_gives_the_same_table_on_any_number_of_cores(tmp_path):
         (["--events", "10"], "too short"),
         (["--events", "inf"], "over the limit"),
         (["--set", "run.replications=1"], "one run gives no interval"),
-        (["--set", "radio.interference=two-hop", "--set", "radio.plan_for_interference=false"], "collisions would hide"),
+        (
+            ["--set", "radio.interference=two-hop", "--set", "radio.plan_for_interference=false"],
+            "collisions would hide",
+        ),
         (["--csv", "links.txt"], "not the name of a .csv file"),
     ],
 )
