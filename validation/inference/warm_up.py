@@ -7,16 +7,18 @@ import numpy as np
 from srra.arrays import Floats
 from validation.inference.batches import Batches
 
+_NEAR_THE_BEST = 1.5
 _GROWTH = 0.05
 
 
 def mser(series: Floats, cuts: Sequence[int]) -> int:
     """White's marginal standard error rule: the cut that leaves the most precise mean.
 
-    `series` has shape (replication, batch).
+    `series` has shape (replication, batch). The first cut that comes near the best is taken:
+    the very best would favour stretches that happen to be free of drops.
     """
-    errors = [series[:, cut:].var() / (series.shape[1] - cut) for cut in cuts]
-    return cuts[int(np.argmin(errors))]
+    errors = np.array([series[:, cut:].var() / (series.shape[1] - cut) for cut in cuts])
+    return cuts[int(np.argmax(errors <= _NEAR_THE_BEST * errors.min()))]
 
 
 def warm_up(flows: Batches, cuts: Sequence[int]) -> int:
