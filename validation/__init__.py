@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from validation.scenario import Scenario, build_problem, load_scenario
     from validation.study.result import Study
     from validation.study.retransmission import study_retransmission
+    from validation.sweeps import Sweep, load_sweep, sweep
     from validation.verdict.result import Validation
     from validation.verdict.sequential import validate
 
@@ -26,14 +27,17 @@ __all__ = [
     "Replay",
     "Scenario",
     "Study",
+    "Sweep",
     "Validation",
     "adapt",
     "build_plan",
     "build_problem",
     "load_scenario",
+    "load_sweep",
     "simulate",
     "solve_scenario",
     "study_retransmission",
+    "sweep",
     "validate",
     "write_report",
 ]
@@ -44,14 +48,17 @@ _MODULES = {
     "Replay": "measuring.replay",
     "Scenario": "scenario",
     "Study": "study.result",
+    "Sweep": "sweeps",
     "Validation": "verdict.result",
     "adapt": "live.adapting",
     "build_plan": "planning.experiment",
     "build_problem": "scenario",
     "load_scenario": "scenario",
+    "load_sweep": "sweeps",
     "simulate": "measuring.replay",
     "solve_scenario": "planning.solving",
     "study_retransmission": "study.retransmission",
+    "sweep": "sweeps",
     "validate": "verdict.sequential",
     "write_report": "report",
 }

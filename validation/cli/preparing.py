@@ -8,7 +8,7 @@ import srra
 from validation.cli.output import Status, note
 from validation.errors import InputError
 from validation.planning.experiment import Experiment, Subject, input_notes, prepare
-from validation.planning.saved import is_saved_solution
+from srra.storage import is_saved_solution
 from validation.scenario import load_scenario, read_inputs
 
 

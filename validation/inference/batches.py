@@ -13,13 +13,23 @@ _MOST_CORRELATION = 0.9
 
 @dataclass(frozen=True, eq=False)
 class Batches:
-    """What entered and left flows or links, each of shape (replication, batch, flow or link)."""
+    """What entered and left flows or links, each of shape (replication, batch, flow or link).
+
+    `backlog` is the packets inside at the end of each batch.
+    """
 
     packets_in: Floats
     packets_out: Floats
     dropped: Floats
     bits_in: Floats
     bits_out: Floats
+    backlog: Floats
+
+    @classmethod
+    def of_totals(cls, totals: Floats) -> Batches:
+        """From the first five fields as running totals, with a value before the first batch."""
+        packets_in, packets_out, dropped = totals[:3, :, 1:]
+        return cls(*np.diff(totals, axis=2), backlog=packets_in - packets_out - dropped)
 
     def after(self, cut: int) -> Batches:
         return Batches(*(counts[:, cut:] for counts in vars(self).values()))
@@ -34,6 +44,11 @@ def total(series: Floats) -> Floats:
     return series.sum(axis=(0, 1))
 
 
+def neighbour_correlation(series: Floats) -> Floats:
+    centred = series - series.mean(axis=(0, 1))
+    return ratio(total(centred[:, 1:] * centred[:, :-1]), total(centred**2))
+
+
 def variance_of_total(series: Floats) -> Floats:
     """The variance of `total(series)`, by batch means.
 
@@ -43,8 +58,7 @@ def variance_of_total(series: Floats) -> Floats:
     replications, batches, _ = series.shape
     centred = series - series.mean(axis=(0, 1))
     squares = total(centred**2)
-    neighbours = ratio(total(centred[:, 1:] * centred[:, :-1]), squares)
-    correlation = np.clip(neighbours, 0, _MOST_CORRELATION)
+    correlation = np.clip(neighbour_correlation(series), 0, _MOST_CORRELATION)
     count = replications * batches
     within = squares * count / (count - 1) * (1 + correlation) / (1 - correlation)
     between = (centred.sum(axis=1) ** 2).sum(axis=0) * replications / max(replications - 1, 1)

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srra.arrays import Floats, ratio
-from validation.inference.batches import Batches, student, total, variance_of_total
+from srra.arrays import Bools, Floats, ratio
+from validation.inference.batches import Batches, neighbour_correlation, student, total, variance_of_total
+
+_FORGETFUL = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +49,16 @@ def bound_loss(
     missing = batches.bits_in - batches.bits_out
     undelivered, variance = _part(missing, batches.bits_in)
     dropped, drop_variance = _part(missing - packet_bits * batches.held, batches.bits_in)
+    steady, backlog_error, queue_clump = _steady_backlog(batches.backlog)
+    separate = np.sqrt(drop_variance) + ratio(packet_bits * backlog_error, bits)
     error = np.sqrt(np.maximum(variance, drop_variance))
+    steady &= separate < error
+    error = np.where(steady, separate, error)
     undelivered, dropped = np.clip(undelivered, 0, 1), np.clip(dropped, 0, 1)
 
     counted, count_variance = _part(batches.dropped, batches.packets_in)
     dispersion = ratio(count_variance * packets, counted)
-    trials = packets / np.maximum(dispersion, clump)
+    trials = packets / np.maximum(np.maximum(dispersion, clump), queue_clump * steady)
 
     def bound(part: Floats, risk: float | Floats) -> Floats:
         return _clopper_pearson(part, trials, risk, student(missing, risk))
@@ -71,6 +77,18 @@ def _part(amount: Floats, whole: Floats) -> tuple[Floats, Floats]:
     """The ratio of two totals, and its variance."""
     part = ratio(total(amount), total(whole))
     return part, ratio(variance_of_total(amount - part * whole), total(whole) ** 2)
+
+
+def _steady_backlog(backlog: Floats) -> tuple[Bools, Floats, Floats]:
+    """Where the backlog forgets itself within a batch; its growth's error; its drops' clump.
+
+    Such a backlog's changes cancel from batch to batch, and only the first and last values count.
+    A queue whose length has variance / mean = d overflows in clumps of 2d − 1.
+    """
+    variance, replications = backlog.var(axis=(0, 1), ddof=1), len(backlog)
+    steady = neighbour_correlation(backlog) < _FORGETFUL
+    clump = 2 * ratio(variance, backlog.mean(axis=(0, 1))) - 1
+    return steady, np.sqrt(2 * replications * variance), clump
 
 
 def _clopper_pearson(part: Floats, trials: Floats, risk: float | Floats, errors: Floats) -> Floats:

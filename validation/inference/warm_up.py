@@ -29,7 +29,7 @@ def warm_up(flows: Batches, cuts: Sequence[int]) -> int:
 
 def has_settled(flows: Batches, cut: int) -> bool:
     """Whether the packets in the network have stopped growing, so that delays are long-run."""
-    backlog = flows.held.sum(axis=2).cumsum(axis=1)[:, cut:]
+    backlog = flows.backlog[:, cut:].sum(axis=2)
     half = backlog.shape[1] // 2
     growth = backlog[:, -half:].mean() - backlog[:, :half].mean()
     noise = np.diff(backlog).std() / np.sqrt(backlog[:, :half].size)

@@ -128,15 +128,13 @@ class Replications:
         return float(np.mean([max(len(run.flows) - 1, 0) * run.stride for run in self._each]))
 
     def _record(self, until: int) -> Record:
-        def by_batch(totals: list[list[Floats]]) -> Floats:
-            return np.moveaxis(np.diff(totals, axis=1), 2, 0)
-
         runs, stride = self._each, self._each[0].stride
-        *links, busy, full = by_batch([run.links for run in runs])
+        links = np.moveaxis(np.array([run.links for run in runs]), 2, 0)
+        busy, full = np.diff(links[-2:], axis=2)
         return Record(
             runs[0].batch * stride,
-            Batches(*by_batch([run.flows for run in runs])),
-            Batches(*links),
+            Batches.of_totals(np.moveaxis(np.array([run.flows for run in runs]), 2, 0)),
+            Batches.of_totals(links[:-2]),
             busy,
             full,
             {cut: [run.detailed[cut * stride] for run in runs] for cut in CUTS},

@@ -10,6 +10,7 @@ import numpy as np
 import packetsim
 import srra
 from srra.arrays import Floats, Ints
+from srra.storage import is_saved_solution
 from validation.errors import InputError
 from validation.planning import saved
 from validation.planning.plan import assemble_plan, radio_of, used_links
@@ -102,7 +103,7 @@ def prepare(
         if settings:
             raise InputError("this experiment is already planned", "Give the settings earlier.")
         experiment = subject
-    elif isinstance(subject, str | os.PathLike) and saved.is_saved_solution(subject):
+    elif isinstance(subject, str | os.PathLike) and is_saved_solution(subject):
         experiment = _of_solution(saved.load(subject), os.fspath(subject), settings)
     elif isinstance(subject, srra.Solution):
         experiment = _of_solution(saved.Saved(subject, {}, None), "solution", settings)

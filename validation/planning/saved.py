@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 
 import srra
 from srra.arrays import Ints
-from srra.files import atomic_write
+from srra.storage import save_solution
 from validation.errors import InputError
 from validation.planning.solving import PROBLEM_SECTIONS
 from validation.scenario import Scenario
@@ -28,14 +27,6 @@ class Saved:
     conflicts: Ints | None
 
 
-def is_saved_solution(path: str | os.PathLike[str]) -> bool:
-    try:
-        with Path(path).open("rb") as file:
-            return Path(path).is_file() and b'"srra solution"' in file.read(200)
-    except (OSError, ValueError):
-        return False
-
-
 def save(
     solution: srra.Solution, scenario: Scenario, conflicts: Ints | None, path: str | Path
 ) -> None:
@@ -49,12 +40,8 @@ def save(
         settings["events"] = scenario.settings()["events"]
     if scenario.packets.trace is not None:
         settings["packets"]["trace"] = str(scenario.origin.locate(scenario.packets.trace))
-    with tempfile.TemporaryDirectory() as folder:
-        solution.save(Path(folder) / "solution")
-        record = json.loads((Path(folder) / "solution").read_bytes())
     pairs = None if conflicts is None else conflicts.tolist()
-    record["replay"] = {"format": FORMAT, "settings": settings, "conflicts": pairs}
-    atomic_write(path, json.dumps(record, separators=(",", ":")) + "\n")
+    save_solution(solution, path, replay={"format": FORMAT, "settings": settings, "conflicts": pairs})
 
 
 def load(path: str | os.PathLike[str]) -> Saved:

@@ -71,7 +71,10 @@ def solve_key(scenario: Scenario | Inputs) -> str:
         del settings["packets"]["load"]
         sections += ["packets", "arq", "loss", "tdma"]
     efficiency = planning_efficiency(inputs.channel, scenario).tolist()
-    facts = [[settings[name] for name in sections], scenario.input_hashes(), efficiency]
+    files = scenario.input_hashes()
+    if "packets" not in sections:
+        files.pop(scenario.packets.trace or "", None)
+    facts = [[settings[name] for name in sections], files, efficiency]
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
 
 
