@@ -18,7 +18,7 @@ from benchmarks.harness import print_table
 from validation.planning.experiment import Experiment, prepare
 
 RATE = 8e6
-BUDGET = 2500
+BUDGET = 1000
 """Events of one validation, times the tolerance squared."""
 
 

@@ -87,7 +87,7 @@ class _Replication:
         packets = flows.generated, flows.delivered, flows.dropped
         self.flows.append(np.array([*packets, flows.generated_bits, flows.delivered_bits]))
         packets = links.arrived, links.carried, links.dropped
-        times = links.busy_time, getattr(links, "full_time", 0 * links.busy_time)
+        times = links.busy_time, links.full_time
         self.links.append(np.array([*packets, links.arrived_bits, links.carried_bits, *times]))
         if len(self.flows) > _MERGE_AT:
             self.flows, self.links, self.stride = self.flows[::2], self.links[::2], 2 * self.stride
@@ -107,6 +107,7 @@ class Replications:
             for number in range(count)
         ]
         self._threads = ThreadPoolExecutor(min(jobs, count))
+        self._hashed = plan.forwarding == "hash"
         self._stop = threading.Event()
 
     def advance(self, until: int, allowed_events: int, tick: Callable[[], None]) -> Record | None:
@@ -129,17 +130,30 @@ class Replications:
 
     def _record(self, until: int) -> Record:
         runs, stride = self._each, self._each[0].stride
-        links = np.moveaxis(np.array([run.links for run in runs]), 2, 0)
+        flows, links = self._stack([r.flows for r in runs]), self._stack([r.links for r in runs])
         busy, full = np.diff(links[-2:], axis=2)
         return Record(
             runs[0].batch * stride,
-            Batches.of_totals(np.moveaxis(np.array([run.flows for run in runs]), 2, 0)),
+            Batches.of_totals(flows),
             Batches.of_totals(links[:-2]),
             busy,
             full,
             {cut: [run.detailed[cut * stride] for run in runs] for cut in CUTS},
             [run.detailed[until] for run in runs],
         )
+
+    def _stack(self, totals: list[list[Floats]]) -> Floats:
+        """Running totals, of shape (counter, replication, time, flow or link).
+
+        A replication keeps its hash for good, so no length of run would average the differences
+        between them away. They are taken out, and the intervals are about these hashes.
+        """
+        stacked = np.moveaxis(np.array(totals), 2, 0)
+        if self._hashed:
+            grown = stacked[:, :, -1:] - stacked[:, :, :1]
+            elapsed = np.linspace(0, 1, stacked.shape[2])[:, None]
+            stacked -= (grown - grown.mean(axis=1, keepdims=True)) * elapsed
+        return stacked
 
     def __enter__(self) -> Self:
         return self

@@ -6,7 +6,7 @@ import packetsim
 import srra
 
 RATE = 8e6
-QUICK = {"run.tolerance": 0.05}
+QUICK = {"run.tolerance": 0.05, "run.max_events": 3 * 10**7}
 
 
 def solved(links, pairs, *, rate=None, capacity=RATE, **columns):

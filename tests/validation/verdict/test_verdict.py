@@ -143,7 +143,6 @@ def test_a_vanished_packet_breaks_conservation_at_its_node():
 def test_the_load_curve_finds_where_packets_give_out():
     # An M/M/1/10 queue loses 5% at load 0.895, and the demand is half of the link.
     settings = QUICK | {"packets.buffer": 9, "packets.sizes": "exponential"}
-    settings |= {"run.max_events": 2 * 10**7}
     curve = validation.validate(one_link(rate=RATE / 2), settings, load_curve=True).curve
     assert curve.fluid_limit == pytest.approx(2)
     assert 1.55 < curve.sustained < 1.8 <= curve.failing <= 1.9
