@@ -11,6 +11,8 @@ Progress = Callable[[float, str], None]
 
 DEFAULT_BUDGET = 4 * 10**9
 """Events, after which a validation that chooses its own duration gives up."""
+_BUDGET_PER_FLOW = 4 * 10**7
+_GREATEST_BUDGET = 2 * 10**10
 DEFAULT_LIMIT = 10**11
 """Events that a run of a given duration may take: a few hours."""
 SLICE_EVENTS = 10**6
@@ -25,6 +27,12 @@ def events_per_second(experiment: Experiment) -> float:
     if rate <= 0:
         raise experiment.scenario.error("traffic", "no flow sends anything", "Give one a rate.")
     return rate
+
+
+def event_budget(experiment: Experiment) -> int:
+    """`run.max_events`, or a default that is greater where many flows share the events."""
+    for_flows = min(_BUDGET_PER_FLOW * len(experiment.predicted), _GREATEST_BUDGET)
+    return experiment.scenario.run.max_events or max(DEFAULT_BUDGET, for_flows)
 
 
 def event_limit(experiment: Experiment, seconds: float) -> int:

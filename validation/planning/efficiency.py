@@ -91,7 +91,8 @@ def _time_per_packet(
     needless = np.maximum(np.ceil(cycle / retry - 1e-9) - 1, 0)
     if isinstance(arq, packetsim.GoBackN) or window == 1:
         lossless = np.maximum(cycle / window, 1.0)
-        return np.where(needless > 0, needless * retry + 1, lossless) + failures * retry
+        # A needless repeat may still be on the air when the acknowledgement comes.
+        return np.maximum(lossless + (needless > 0), needless * retry + 1) + failures * retry
     lossless = np.maximum(cycle / window, 1 + needless)
     if arq.window is None:
         return lossless + failures

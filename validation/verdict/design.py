@@ -9,7 +9,7 @@ import numpy as np
 
 import packetsim
 from srra.arrays import Bools
-from validation.measuring.effort import DEFAULT_BUDGET, event_limit, events_per_second
+from validation.measuring.effort import event_budget, event_limit, events_per_second
 from validation.measuring.replications import LOOKS_AT, look_times
 from validation.planning.efficiency import size_distribution
 from validation.planning.experiment import Experiment
@@ -50,7 +50,7 @@ class Design:
         run, plan = experiment.scenario.run, experiment.plan
         speed = events_per_second(experiment) * run.replications
         if run.duration is None:
-            budget = run.max_events or DEFAULT_BUDGET
+            budget = event_budget(experiment)
             first = max(_FIRST_LOOK / run.tolerance**2 * run.replications, first_events)
             batch = min(first, budget / 16) / speed / LOOKS_AT[0]
             looks = tuple(takewhile(lambda look: look * batch * speed <= budget, look_times()))

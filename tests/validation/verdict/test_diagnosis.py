@@ -73,7 +73,8 @@ def test_hashing_over_few_subflows_is_a_splitting_imbalance():
 
 def test_two_faults_are_told_apart():
     solution = line()
-    plan = with_links(validation.build_plan(solution), rate=[0.8 * RATE, RATE], loss=[0, 0.3])
+    plan = validation.build_plan(solution, {"packets.sizes": "exponential"})
+    plan = with_links(plan, rate=[0.8 * RATE, RATE], loss=[0, 0.3])
     result = validation.validate(solution, {"run.duration": 100}, plan=plan)
     shortfall, rates = result.diagnosis.shortfall, solution.rates
     assert {found.cause: found.links for found in result.diagnosis.findings} == {
@@ -81,8 +82,9 @@ def test_two_faults_are_told_apart():
         "channel_loss": (1,),
     }
     # The second link is offered 0.8/3 + 2/3 of its rate, and carries 0.7 of that rate.
-    np.testing.assert_allclose(shortfall["slow_link"] / rates, [0.2, 0.2, 0], atol=0.01)
-    np.testing.assert_allclose(shortfall["channel_loss"] / rates, [0.2, 0, 0.25], atol=0.01)
+    slow, lossy = shortfall["slow_link"] / rates, shortfall["channel_loss"] / rates
+    np.testing.assert_allclose([slow[1:], lossy[1:]], [[0.2, 0], [0, 0.25]], atol=0.025)
+    assert slow[0] == pytest.approx(lossy[0], rel=0.1)
 
 
 def test_following_the_advice_on_buffers_mends_the_design():

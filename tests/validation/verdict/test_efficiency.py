@@ -12,7 +12,7 @@ from validation.planning.solving import solve_key
 
 
 def planned_and_measured(*, loss=0.1, delay=2e-3, bit_error_rate=0.0, **options):
-    links = packetsim.Links("a", "b", RATE, loss=loss, delay=delay, bit_error_rate=bit_error_rate)
+    links = packetsim.Links(["a"], ["b"], RATE, loss=loss, delay=delay, bit_error_rate=bit_error_rate)
     routes, sources = packetsim.Routes(["b"], [0], [0], [1]), packetsim.Sources(["a"], [0], 1.3 * RATE)
     plan = packetsim.Plan(links, routes, sources, **options)
     measured = packetsim.simulate(plan, 200.0, warm_up=1.0).flows.goodput[0] / RATE
@@ -88,7 +88,9 @@ def test_an_efficiency_that_depends_on_the_allocation_ends_on_the_safe_side(sett
     real = link_efficiency(plan.links, plan).total * guard_efficiency(plan)
     excess = solution.problem.channel.efficiency[used] / real[used]
     assert excess.max() <= 1.001
-    assert np.average(excess, weights=solution.traffic[used]) > 0.97
+    # A default frame changes with the shares, so its links end further on the safe side.
+    least = 0.97 if "tdma.frame" in settings or "tdma.guard" not in settings else 0.9
+    assert np.average(excess, weights=solution.traffic[used]) > least
     assert real[used].min() < 0.99
     assert validation.validate(scenario, QUICK, solution=solution).passed
 

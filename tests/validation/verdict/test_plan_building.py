@@ -117,7 +117,7 @@ def test_the_scenario_says_what_the_links_are_and_the_solution_what_was_planned(
         ({"packets.size": "10.5 B"}, "whole number"),
         ({"packets.sizes": "mix"}, "mix of sizes is empty"),
         ({"packets.arrivals": "trace"}, "no trace"),
-        ({"packets.buffer": 10**12}, r"--set packets\.buffer: .*GiB"),
+        ({"packets.buffer": 10**9}, r"--set packets\.buffer: .*GiB"),
         ({"run.duration": "1e12 s"}, r"--set run\.duration: .*over the limit"),
         ({"run.duration": 1, "run.warm_up": 1}, "leaves nothing"),
         ({"loss.good_loss": 0.5, "loss.bad_loss": 0.1}, "above"),

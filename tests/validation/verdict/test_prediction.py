@@ -33,7 +33,7 @@ def test_overload_thins_traffic_link_by_link():
 @pytest.mark.parametrize(
     "settings",
     [
-        {"packets.load": 1.3, "packets.buffer": 50},
+        {"packets.load": 1.3, "packets.buffer": 50, "packets.sizes": "exponential"},
         {"packets.buffer": 10},
         {"arq.max_retries": 1, "packets.load": 0.7},
         {"arq.max_retries": 2, "packets.load": 0.7, "loss.burst_length": 4},
