@@ -98,7 +98,9 @@ def cases(tolerance: float, confidence: float) -> Iterator[Case]:
     yield lossy("8 lossy flows, one just outside", just_outside, run)
     yield lossy("8 lossy flows, all just inside", 8 * [0.98 * tolerance], run)
     yield lossy("lossy flow, one look", [tolerance / 2], fixed)
-    yield lossy("rare long bursts, just outside", [1.05 * tolerance], run | {"loss.burst_length": 500})
+    yield lossy(
+        "rare long bursts, just outside", [1.05 * tolerance], run | {"loss.burst_length": 500}
+    )
     yield thin_flow("thin flow, well inside", 5 * edge, run)
     yield thin_flow("thin flow, just outside", round(0.95 * edge), run)
 
@@ -136,7 +138,13 @@ def main() -> int:
         if missed > most_errors(seeds, risk) or tally.wrong > most_errors(seeds, risk / 2):
             faults.append(case.name)
         counts = (tally.verdicts[verdict] for verdict in ("pass", "fail", "inconclusive"))
-        return case.name, f"{case.loss.max():.2%}", *counts, tally.wrong, f"{1 - missed / seeds:.1%}"
+        return (
+            case.name,
+            f"{case.loss.max():.2%}",
+            *counts,
+            tally.wrong,
+            f"{1 - missed / seeds:.1%}",
+        )
 
     chosen = cases(options.tolerance, options.confidence)
     print_table(

@@ -47,7 +47,9 @@ def unplanned_loss(experiment: Experiment) -> Fault:
 
 
 def dead_link(experiment: Experiment) -> Fault:
-    return Fault(with_link(experiment, "loss", lambda _: 1.0), "dead_link", [bottleneck(experiment)])
+    return Fault(
+        with_link(experiment, "loss", lambda _: 1.0), "dead_link", [bottleneck(experiment)]
+    )
 
 
 def wrong_ratio(experiment: Experiment) -> Fault:

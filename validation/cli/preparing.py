@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import srra
+from srra.storage import is_saved_solution
 from validation.cli.output import Status, note
 from validation.errors import InputError
 from validation.planning.experiment import Experiment, Subject, input_notes, prepare
-from srra.storage import is_saved_solution
 from validation.scenario import load_scenario, read_inputs
 
 

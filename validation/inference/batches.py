@@ -29,7 +29,8 @@ class Batches:
     def of_totals(cls, totals: Floats) -> Batches:
         """From the first five fields as running totals, with a value before the first batch."""
         packets_in, packets_out, dropped = totals[:3, :, 1:]
-        return cls(*np.diff(totals, axis=2), backlog=packets_in - packets_out - dropped)
+        fields = [*np.diff(totals, axis=2), packets_in - packets_out - dropped]
+        return cls(*fields)
 
     def after(self, cut: int) -> Batches:
         return Batches(*(counts[:, cut:] for counts in vars(self).values()))

@@ -10,7 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from srra.arrays import Bools, Floats, ratio
-from validation.inference.batches import Batches, neighbour_correlation, student, total, variance_of_total
+from validation.inference.batches import (
+    Batches,
+    neighbour_correlation,
+    student,
+    total,
+    variance_of_total,
+)
 
 _FORGETFUL = 0.3
 

@@ -41,7 +41,9 @@ def save(
     if scenario.packets.trace is not None:
         settings["packets"]["trace"] = str(scenario.origin.locate(scenario.packets.trace))
     pairs = None if conflicts is None else conflicts.tolist()
-    save_solution(solution, path, replay={"format": FORMAT, "settings": settings, "conflicts": pairs})
+    save_solution(
+        solution, path, replay={"format": FORMAT, "settings": settings, "conflicts": pairs}
+    )
 
 
 def load(path: str | os.PathLike[str]) -> Saved:

@@ -16,7 +16,9 @@ QUICK = ("--set", "run.tolerance=5%")
 
 def in_a_process(*words, **environment):
     environment = os.environ | environment
-    return subprocess.run([sys.executable, *words], capture_output=True, env=environment, check=True)
+    return subprocess.run(
+        [sys.executable, *words], capture_output=True, env=environment, check=True
+    )
 
 
 def test_solve_prints_a_table_or_json(tmp_path):
@@ -83,7 +85,9 @@ def test_a_saved_solution_replays_with_its_settings_and_without_a_solver(tmp_pat
     assert srra_command("simulate", saved, "--set", "run.duration=1").status == 0
 
 
-@pytest.mark.parametrize("replay", [{"format": 2}, {"format": 1}, 5, {"format": 1, "conflicts": "x"}])
+@pytest.mark.parametrize(
+    "replay", [{"format": 2}, {"format": 1}, 5, {"format": 1, "conflicts": "x"}]
+)
 def test_damaged_settings_in_a_saved_solution_are_refused(tmp_path, replay):
     saved = tmp_path / "saved.json"
     srra_command("solve", "wired", "--save", saved)

@@ -12,8 +12,13 @@ from validation.planning.solving import solve_key
 
 
 def planned_and_measured(*, loss=0.1, delay=2e-3, bit_error_rate=0.0, **options):
-    links = packetsim.Links(["a"], ["b"], RATE, loss=loss, delay=delay, bit_error_rate=bit_error_rate)
-    routes, sources = packetsim.Routes(["b"], [0], [0], [1]), packetsim.Sources(["a"], [0], 1.3 * RATE)
+    links = packetsim.Links(
+        ["a"], ["b"], RATE, loss=loss, delay=delay, bit_error_rate=bit_error_rate
+    )
+    routes, sources = (
+        packetsim.Routes(["b"], [0], [0], [1]),
+        packetsim.Sources(["a"], [0], 1.3 * RATE),
+    )
     plan = packetsim.Plan(links, routes, sources, **options)
     measured = packetsim.simulate(plan, 200.0, warm_up=1.0).flows.goodput[0] / RATE
     return link_efficiency(links, plan).total[0], measured
@@ -98,6 +103,11 @@ def test_an_efficiency_that_depends_on_the_allocation_ends_on_the_safe_side(sett
 def test_the_solve_key_changes_with_what_changes_the_solve():
     scenario = validation.load_scenario("mesh")
     same = ["packets.buffer=5", "packets.load=0.5", "run.seed=9", "arq.max_retries=3"]
-    other = ["packets.header=40", "loss.bit_error_rate=1e-6", "tdma.guard=1 us", "objective.alpha=2"]
+    other = [
+        "packets.header=40",
+        "loss.bit_error_rate=1e-6",
+        "tdma.guard=1 us",
+        "objective.alpha=2",
+    ]
     assert {solve_key(scenario.override([each])) for each in same} == {solve_key(scenario)}
     assert len({solve_key(scenario.override([each])) for each in other + same}) == 5

@@ -49,7 +49,9 @@ def test_a_scenario_reaches_every_option_of_the_simulator(mesh):
 
 def test_the_plan_has_raw_rates_and_rebuilds_the_solution(mesh):
     plan, network = validation.build_plan(mesh, {"packets.load": 0.5}), mesh.problem.network
-    np.testing.assert_allclose(plan.links.rate * plan.links.share * (1 - network.loss), mesh.capacity)
+    np.testing.assert_allclose(
+        plan.links.rate * plan.links.share * (1 - network.loss), mesh.capacity
+    )
     np.testing.assert_allclose(plan.sources.rate, mesh.rates / 2)
     measured = packetsim.simulate(plan, 200.0).links.traffic
     np.testing.assert_allclose(measured, mesh.traffic / 2, rtol=0.03, atol=1e4)

@@ -101,7 +101,9 @@ def test_a_demand_of_nothing_does_no_harm():
 def test_wrong_routes_fail_even_where_goodput_is_whole():
     solution = diamond(rate=RATE / 2)
     routes = packetsim.Routes.from_dense(["d"], [[0.55, 0.45, 1, 1]])
-    result = validation.validate(solution, plan=replace(validation.build_plan(solution), routes=routes))
+    result = validation.validate(
+        solution, plan=replace(validation.build_plan(solution), routes=routes)
+    )
     assert result.flows.inside.all()
     assert (result.verdict, statuses(result)["traffic"]) == ("fail", "fail")
     first = result.diagnosis.findings[0]
