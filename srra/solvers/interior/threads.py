@@ -7,13 +7,14 @@ threads that it was allowed run tasks whose arithmetic does not depend on who ru
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 # Below this many operations, starting threads takes longer than they save.
 _WORTH_THREADS = 1e8
 _MOST_THREADS = 8
+_turn, _loan = threading.Lock(), threading.local()
 
 
 @cache
@@ -24,39 +25,33 @@ def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-class _Loan:
-    """BLAS's threads, borrowed by the first solver of the process and returned by the last."""
-
-    def __init__(self) -> None:
-        self.threads = 1
-        self._borrowers = 0
-        self._lock = threading.Lock()
-        self._limit = ExitStack()
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if not self._borrowers:
-                allowed = (library.num_threads for library in _blas().lib_controllers)
-                self.threads = min(min(allowed, default=1), _MOST_THREADS)
-                self._limit.enter_context(_blas().limit(limits=1))
-            self._borrowers += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._borrowers -= 1
-                if not self._borrowers:
-                    self._limit.close()
-                    self.threads = 1
+def _blas_threads() -> int:
+    return min((library.num_threads for library in _blas().lib_controllers), default=1)
 
 
-borrowed_threads = _Loan()
+@contextmanager
+def borrowed_threads() -> Iterator[None]:
+    """Hold BLAS to one thread, and lend its threads to `threads_for`.
+
+    The limit is the whole process's, and only the thread that set it can lift it. So solvers that
+    need it take turns; where BLAS has one thread anyway, they run side by side.
+    """
+    with _turn:
+        if (allowed := _blas_threads()) > 1:
+            with _blas().limit(limits=1):
+                # The limit is ignored while another thread of the caller's has set one.
+                _loan.threads = min(allowed, _MOST_THREADS) if _blas_threads() == 1 else 1
+                try:
+                    yield
+                finally:
+                    _loan.threads = 1
+            return
+    yield
 
 
 def threads_for(operations: float) -> int:
     """How many threads a job of this size should use."""
-    return borrowed_threads.threads if operations >= _WORTH_THREADS else 1
+    return getattr(_loan, "threads", 1) if operations >= _WORTH_THREADS else 1
 
 
 def run_tasks(task: Callable[[int], None], count: int, threads: int) -> None:

@@ -158,7 +158,14 @@ def test_the_number_of_threads_changes_no_bit(problem, monkeypatch):
 def test_solves_side_by_side_agree_and_give_blas_its_threads_back():
     problem = generate.paper_problem()
     alone = srra.solve(problem).objective
-    with threadpool_limits(2), ThreadPoolExecutor(3) as pool:
+    # A limit belongs to the thread that sets it, so one that ends sets it here.
+    with ThreadPoolExecutor(1) as setter:
+        limit = setter.submit(threadpool_limits, 2).result()
+    try:
         before = threadpool_info()
-        assert {each.objective for each in pool.map(srra.solve, [problem] * 6)} == {alone}
+        with ThreadPoolExecutor(3) as pool:
+            assert {each.objective for each in pool.map(srra.solve, [problem] * 6)} == {alone}
         assert threadpool_info() == before
+    finally:
+        with limit:
+            pass
