@@ -26,7 +26,8 @@ def _blas() -> Any:
 
 
 def _blas_threads() -> int:
-    return min((library.num_threads for library in _blas().lib_controllers), default=1)
+    """The most that any BLAS may use: some packages bring their own, built for one thread."""
+    return max((library.num_threads for library in _blas().lib_controllers), default=1)
 
 
 @contextmanager

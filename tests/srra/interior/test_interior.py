@@ -151,6 +151,8 @@ def test_the_number_of_threads_changes_no_bit(problem, monkeypatch):
     for count in (1, 3):
         with threadpool_limits(count):
             solutions.append(srra.solve(problem))
+            with threads.borrowed_threads():
+                assert threads.threads_for(operations=1) == count
     assert np.array_equal(solutions[0].flows, solutions[1].flows)
     assert np.array_equal(solutions[0].prices, solutions[1].prices)
 
