@@ -48,7 +48,7 @@ def accuracy(problems: Problems) -> Iterator[list[object]]:
 
 def speed(problems: Problems) -> Iterator[list[object]]:
     for name, problem in problems.items():
-        # The gap is out of reach, so all the iterations run, with every repair and certificate.
+        # The gap is out of reach, so all the iterations run. Repair and certificate count too.
         run = partial(srra.solve, problem, method="subgradient", gap=1e-12, max_iterations=5000)
         ours, solution = best_time(run, repeats=2)
         theirs = min(solve_plainly(problem).seconds for _ in range(3))

@@ -49,22 +49,24 @@ def fill_time(start: Ints, links: Ints, profit: Floats, budget: Floats) -> tuple
 def _water_level(links: Ints, worth: Floats, snr: Floats, cost: Floats, budget: float) -> float:
     """The price of power at which the links ask for the budget, or 0 if they never do.
 
-    What they ask is convex and falling in the price, so Newton's method rises to the root from
-    the price at which the keenest link alone would take everything.
+    Newton's method rises to the root from the price at which the keenest link alone would take
+    everything. It works on 1/Σ(worth/price), which is concave, and straight if the costs are equal.
     """
     level = 0.0
     for link in links:
         level = max(level, worth[link] * snr[link] / (1 + snr[link] * budget) - cost[link])
     for _ in range(200):
-        asked = slope = 0.0
+        asked = water = slope = 0.0
         for link in links:
             price = level + cost[link]
             if worth[link] * snr[link] > price > 0:
-                asked += worth[link] / price - 1 / snr[link]
-                slope += worth[link] / price / price
+                height = worth[link] / price
+                asked += height - 1 / snr[link]
+                water += height
+                slope += height / price
         if asked <= budget or asked - budget <= 1e-15 * level * slope:
             break
-        level += (asked - budget) / slope
+        level += (asked - budget) / slope * water / (water - asked + budget)
     return level
 
 

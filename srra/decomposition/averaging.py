@@ -6,6 +6,8 @@ or more, so the averaged answers fit together. Since φ is concave, averaged res
 least the averaged capacity.
 """
 
+import numpy as np
+
 from srra.arrays import Floats
 from srra.decomposition.dual import DualValue
 from srra.point import Point
@@ -15,22 +17,18 @@ class Average:
     """The mean of the prices and answers so far. Iteration k weighs k², so the start fades."""
 
     def __init__(self) -> None:
-        self._weight = 0.0
-        self._sums: list[Floats] = []
+        self._weight = 0
+        self._latest: tuple[Floats, ...] = ()
+        self._total = np.zeros(1)
 
     def add(self, iteration: int, prices: Floats, answer: DualValue) -> None:
-        parts = prices, answer.network.rates, answer.network.flows, answer.radio.resources
-        weight = float(iteration**2)
-        self._sums = self._sums or [0 * part for part in parts]
-        self._weight += weight
-        for total, part in zip(self._sums, parts, strict=True):
-            total += weight * part
+        self._latest = prices, answer.network.rates, answer.network.flows, answer.radio.resources
+        self._weight += iteration**2
+        self._total = self._total + float(iteration**2) * np.concatenate(self._latest, axis=None)
 
-    @property
-    def prices(self) -> Floats:
-        return self._sums[0] / self._weight
-
-    @property
-    def point(self) -> Point:
-        rates, flows, resources = (total / self._weight for total in self._sums[1:])
-        return Point(rates, flows, resources)
+    def mean(self) -> tuple[Floats, Point]:
+        """The mean prices, and the mean of the answers."""
+        ends = np.cumsum([part.size for part in self._latest])
+        pieces = zip(np.split(self._total / self._weight, ends[:-1]), self._latest, strict=True)
+        prices, rates, flows, resources = (piece.reshape(part.shape) for piece, part in pieces)
+        return prices, Point(rates, flows, resources)

@@ -1,13 +1,13 @@
 """Rules for the step α_k of the price update (19). No link needs to know of another."""
 
+import math
+
 import numpy as np
 
 from srra.arrays import Floats
+from srra.compiling import kernel
 from srra.decomposition.market import Market
 from srra.objectives.utility import RATE_UNIT
-
-# Keeps 0/0 away from a link that is in perfect balance.
-_TINY = 1e-300
 
 
 class ScaleFreeSteps:
@@ -24,11 +24,23 @@ class ScaleFreeSteps:
         self._mean_square = np.zeros(len(market.size))
 
     def __call__(self, iteration: int, prices: Floats, excess: Floats) -> Floats:
-        self._mean_square += 2 / (iteration + 1) * (excess**2 - self._mean_square)
-        scale = np.sqrt(self._size * np.sqrt(self._mean_square)) + _TINY
-        exponent = (-2 * iteration ** (-2 / 3) * excess / scale).clip(-1, 1)
-        change = prices * np.abs(np.expm1(exponent))
-        return np.minimum(change / (np.abs(excess) + _TINY), self._longest)
+        steps = np.empty(len(prices))
+        _scale_free(iteration, prices, excess, self._size, self._mean_square, steps)
+        return np.minimum(steps, self._longest)
+
+
+@kernel
+def _scale_free(
+    iteration: int, prices: Floats, excess: Floats, size: Floats, mean_square: Floats, steps: Floats
+) -> None:
+    gain, memory = 2 * iteration ** (-2 / 3), 2 / (iteration + 1)
+    for link in range(len(prices)):
+        mean_square[link] += memory * (excess[link] ** 2 - mean_square[link])
+        scale = math.sqrt(size[link] * math.sqrt(mean_square[link]))
+        steps[link] = 0.0
+        if excess[link] and scale:
+            exponent = min(max(-gain * excess[link] / scale, -1.0), 1.0)
+            steps[link] = prices[link] * (1 - math.exp(exponent)) / excess[link]
 
 
 class PaperSteps:

@@ -13,7 +13,7 @@ from srra.decomposition.regularization import RegularizedLayer
 from srra.decomposition.steps import PaperSteps, ScaleFreeSteps
 from srra.errors import ModelError
 from srra.objectives import MaxUtility
-from srra.point import Candidate
+from srra.point import Candidate, Point
 from srra.problem import Problem
 from srra.solvers import Limits, Method
 
@@ -64,13 +64,16 @@ class _Subgradient:
                 answer = market.ask(prices, regularized)
             average.add(iteration, prices, answer)
             if iteration in checkpoints:
+                mean_prices, mean_point = average.mean()
                 # The prices circle the optimum, so their mean is often better than any of them.
-                if (value := market.ask(average.prices).value) < upper_bound:
-                    upper_bound, best_prices = value, average.prices
+                if (value := market.ask(mean_prices).value) < upper_bound:
+                    upper_bound, best_prices = value, mean_prices
                     history.amend(upper_bound=upper_bound)
-                point = regularized.point(average.point) if regularized else average.point
-                yield market.candidate(point, best_prices, history)
-                if market.ran_away(prices):
+                point = regularized.point(mean_point) if regularized else mean_point
+                stuck = iteration == last or market.ran_away(prices)
+                if stuck or _is_close(problem, point, upper_bound, limits.gap):
+                    yield market.candidate(point, best_prices, history)
+                if stuck:
                     return
 
             excess = market.excess(answer, margin)
@@ -83,8 +86,15 @@ class _Subgradient:
 
 
 def _checkpoints(last: int) -> set[int]:
-    """When to offer a candidate: ever more seldom, since one costs as much as 30 iterations."""
+    """When to look at the averages: ever more seldom, as they move ever less."""
     return {round(50 * 1.3**count) for count in range(64)} | {last}
+
+
+def _is_close(problem: Problem, point: Point, upper_bound: float, gap: float) -> bool:
+    """Whether the point is worth a repair, which costs as much as 50 iterations."""
+    objective = problem.objective
+    distance = upper_bound - objective.sign * objective.value(problem, point)
+    return distance <= gap * objective.gap_unit(problem, point)
 
 
 METHOD = subgradient_method()

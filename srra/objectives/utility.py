@@ -66,9 +66,12 @@ class MaxUtility(Objective):
     def best_rates(self, problem: Problem, path_prices: Floats) -> Floats:
         """The rates that maximise each flow's utility less what its path costs."""
         demands = problem.demands
-        worth = ratio(demands.weight / RATE_UNIT, path_prices, otherwise=np.inf)
-        with np.errstate(over="ignore"):
-            wanted = RATE_UNIT * worth ** (1 / self.alpha if self.alpha else np.inf)
+        if self.alpha == 1:  # a quick form, for the inner loop of dual decomposition
+            wanted = demands.weight / np.maximum(path_prices, 1e-150)
+        else:
+            worth = ratio(demands.weight / RATE_UNIT, path_prices, otherwise=np.inf)
+            with np.errstate(over="ignore"):
+                wanted = RATE_UNIT * worth ** (1 / self.alpha if self.alpha else np.inf)
         return np.minimum(np.maximum(wanted, demands.least), problem.rate_limits)
 
     def value(self, problem: Problem, point: Point) -> float:
