@@ -1,6 +1,6 @@
 """Live control from a cold start, and again after the busiest link fails both ways.
 
-    python -m benchmarks.live [--draws 10] [--set SECTION.KEY=VALUE ...] [SCENARIO ...]
+    python -m benchmarks.live [--seeds 1 10] [--set SECTION.KEY=VALUE ...] [SCENARIO ...]
 
 The draws follow the paper's recipe, with default settings. A period is met if the mean rate ends
 within 5% of its optimum and no buffer overflows in its last third. The exit status is 1 if one is
@@ -52,11 +52,11 @@ def measure(name: str, scenario: Scenario) -> Iterator[list[object]]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*")
-    parser.add_argument("--draws", type=int, default=10)
+    parser.add_argument("--seeds", type=int, nargs=2, default=[1, 10], metavar=("FIRST", "LAST"))
     parser.add_argument("--set", action="append", default=[])
     options = parser.parse_args()
     scenarios = {path: load_scenario(path, options.set) for path in options.scenarios}
-    for seed in range(1, options.draws + 1):
+    for seed in range(options.seeds[0], options.seeds[1] + 1):
         scenarios[f"seed {seed}"] = load_scenario("paper", [*options.set, f"network.seed={seed}"])
     met = []
 

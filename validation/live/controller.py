@@ -15,10 +15,10 @@ from validation.live.routes import ShiftingRoutes
 # First prices are this much above a guess from the topology, so that rates rise from below.
 _CAUTION = 4.0
 # A link on which a resource earns 1% more gets this many percent more of it in a round.
-_RADIO_STEP = 0.3
+_RADIO_STEP = 1.0
 # This part of each budget is always spread evenly, so that an idle link can come back.
-_RESERVE = 1e-3
-_SOURCE_STEP = 0.2
+_RESERVE = 3e-3
+_SOURCE_STEP = 0.3
 # A flow begins at this part of the rate that it wants.
 _SLOW_START = 0.05
 

@@ -7,19 +7,20 @@ import numpy as np
 from srra.arrays import Floats, Ints, ratio
 
 # The part by which a price rises in a round on a link that is offered twice its capacity.
-_STEP = 0.05
+_STEP = 0.02
 # Prices that only add up the overload would swing against the routes for ever, like a spring
-# without friction. A surcharge on the overload of the last few rounds damps that.
-_SURCHARGE = 1.2
-_SMOOTHING = 0.4
+# without friction. A surcharge on the overload of the last few rounds damps that. A greater one
+# passes on too much noise where capacity is nearly linear in the resources.
+_SURCHARGE = 0.45
+_SMOOTHING = 0.5
 # A queue counts as the traffic that would drain it in so many rounds. That also leaves a busy
 # link the 1% or 2% of headroom that keeps its queue short.
-_DRAIN_ROUNDS = 35
+_DRAIN_ROUNDS = 45
 # Prices stay within these multiples of the first. The floor keeps paths short where links are
 # slack, and lets a price rise soon when it is needed.
 _FLOOR, _CEILING = 0.02, 1e12
 # An overload is measured against the link's capacity, but at least this part of its greatest.
-_LEAST_SCALE = 0.1
+_LEAST_SCALE = 0.02
 _MOST_OVERLOAD = 3.0
 
 

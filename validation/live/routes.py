@@ -6,7 +6,7 @@ from srra.arrays import Bools, Floats, ratio
 from srra.commodities import Commodities
 
 # A next hop that costs 1% more than the cheapest loses this many percent of its traffic a round.
-_STEP = 0.8
+_STEP = 1.6
 # Most of that goes to the hops in use, and this part to the cheapest, which may be a new one.
 _TO_THE_CHEAPEST = 0.1
 _LEAST_RATIO = 1e-3

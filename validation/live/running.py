@@ -13,12 +13,12 @@ from validation.live.timeline import Conditions
 from validation.measuring.effort import SLICE_EVENTS
 from validation.scenario import Scenario
 
-# A round is long enough for a typical link to count this many packets.
-_PACKETS_PER_ROUND = 50
+# A round is long enough for a typical link to send this many packets, if it had its node's budgets.
+_PACKETS_PER_ROUND = 100
 # With news this many rounds old, the steps are halved.
 _TOLERABLE_AGE = 3
-# Rounds at full pace that leave the controller time to settle, with plenty to spare.
-_SETTLING_ROUNDS = 750
+# Rounds at full pace that leave the controller time to settle.
+_SETTLING_ROUNDS = 1000
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,7 @@ class Rounds:
 
     @classmethod
     def of(cls, scenario: Scenario, problem: srra.Problem, packet_bits: float) -> "Rounds":
-        settings, channel = scenario.adapt, problem.channel
-        capacity = channel.capacity(channel.uniform())
+        settings, capacity = scenario.adapt, problem.channel.greatest_capacity
         typical = math.exp(np.log(capacity[capacity > 0]).mean())
         enough = float(f"{_PACKETS_PER_ROUND * packet_bits / typical:.1g}")
         interval = settings.interval or enough

@@ -22,8 +22,10 @@ def assert_follows(result, mean_rates):
 
 
 def test_it_follows_a_flow_that_starts_and_a_link_that_fails(tmp_path):
-    events = [event(18, "start", flow=["b", "d"]), event(30, "fail", link=["a", "b"])]
-    result = validation.adapt(diamond(tmp_path, events, {"run.duration": 45}, flows=["a,d", "b,d"]))
+    events = [event(160, "start", flow=["b", "d"]), event(200, "fail", link=["a", "b"])]
+    result = validation.adapt(
+        diamond(tmp_path, events, {"run.duration": 240}, flows=["a,d", "b,d"])
+    )
     assert_follows(result, [6, 3, np.sqrt(2 * 4)])
     fixed = [period.fixed.part_of_optimum for period in result.periods]
     assert fixed == pytest.approx([3 / 6, 1, np.sqrt(2 * 3 / (2 * 4))], abs=0.03)
@@ -39,14 +41,14 @@ def test_it_follows_a_flow_that_starts_and_a_link_that_fails(tmp_path):
     ],
 )
 def test_a_node_moves_its_resources_off_a_dead_end(tmp_path, radio, before):
-    events = [event(20, "fail", link=["b", "d"])]
-    scenario = diamond(tmp_path, events, {"run.duration": 36}, radio, links=RADIO)
+    events = [event(35, "fail", link=["b", "d"])]
+    scenario = diamond(tmp_path, events, {"run.duration": 55, "adapt.pace": 2}, radio, links=RADIO)
     assert_follows(validation.adapt(scenario), [before, 4])
 
 
 def test_late_and_lost_prices_only_slow_it_down(tmp_path):
-    events = [event(60, "capacity", link=["b", "d"], factor=0.5)]
-    settings = {"adapt.price_delay": "0.2 s", "adapt.price_loss": 0.3, "run.duration": 90}
+    events = [event(140, "capacity", link=["b", "d"], factor=0.5)]
+    settings = {"adapt.price_delay": "0.3 s", "adapt.price_loss": 0.3, "run.duration": 200}
     assert_follows(validation.adapt(diamond(tmp_path, events, settings)), [6, 4])
 
 
