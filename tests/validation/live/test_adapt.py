@@ -22,9 +22,9 @@ def assert_follows(result, mean_rates):
 
 
 def test_it_follows_a_flow_that_starts_and_a_link_that_fails(tmp_path):
-    events = [event(160, "start", flow=["b", "d"]), event(200, "fail", link=["a", "b"])]
+    events = [event(160, "start", flow=["b", "d"]), event(260, "fail", link=["a", "b"])]
     result = validation.adapt(
-        diamond(tmp_path, events, {"run.duration": 240}, flows=["a,d", "b,d"])
+        diamond(tmp_path, events, {"run.duration": 320}, flows=["a,d", "b,d"])
     )
     assert_follows(result, [6, 3, np.sqrt(2 * 4)])
     fixed = [period.fixed.part_of_optimum for period in result.periods]
