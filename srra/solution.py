@@ -34,7 +34,7 @@ class Solution:
         prices: each link's price, in objective units per bit/s.
         shared_prices: the price of each shared budget, where the solver gave them.
         method: the method that ran last.
-        seconds: from the problem to the certified routes.
+        seconds: from the problem to the certified routes, without compilation.
         history: the method's series with one value an iteration, by name.
         notes: what else a reader should know, such as a fall-back to another method.
     """

@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -42,9 +44,22 @@ def solve(
         raise ModelError(f"max_iterations is {max_iterations}. Give at least 1.")
     methods = methods_for(problem, method)
     limits = Limits(gap or methods[0].gap, max_iterations)
-    start = time.perf_counter()
     search = _with_ties_broken if problem.objective.breaks_ties else _try_in_turn
-    return replace(search(problem, methods, limits), seconds=time.perf_counter() - start)
+    with _time_compiling() as compiling:
+        start = time.perf_counter()
+        solution = search(problem, methods, limits)
+        seconds = time.perf_counter() - start
+    return replace(solution, seconds=max(seconds - sum(compiling), 0.0))
+
+
+@contextmanager
+def _time_compiling() -> Iterator[list[float]]:
+    """Afterwards, the list holds the seconds that Numba spent compiling or reading its cache."""
+    from numba.core import event
+
+    seconds: list[float] = []
+    with event.install_timer("numba:compiler_lock", seconds.append):
+        yield seconds
 
 
 def _try_in_turn(problem: Problem, methods: list[Method], limits: Limits) -> Solution:
