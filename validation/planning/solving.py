@@ -42,14 +42,18 @@ def solve_scenario(
     solution = solve(planned)
     if not _depends_on_allocation(inputs):
         return solution
-    seconds, rounds = solution.seconds, 1
+    seconds, rounds, closing = solution.seconds, 1, False
     while (revised := _revised(planned, solution, inputs.scenario, rounds)) is not None:
         if rounds == _MOST_ROUNDS:
             note = "The efficiencies did not settle, so a link may deliver less than planned."
             return replace(solution, seconds=seconds, notes=(*solution.notes, note))
+        if closing := _closes_idle_links(solution, inputs.scenario):
+            revised = revised * (solution.traffic > 0)
         planned, solution = revised, solve(revised)
         seconds, rounds = seconds + solution.seconds, rounds + 1
     note = f"The efficiency depends on the allocation; it settled in {rounds} solves."
+    if closing:
+        note += " Each used link costs a guard, so idle ones were closed: the bound omits them."
     return replace(solution, seconds=seconds, notes=solution.notes + (note,) * (rounds > 1))
 
 
@@ -86,6 +90,17 @@ def _depends_on_allocation(inputs: Inputs) -> bool:
         return scenario.tdma.guard > 0
     waits = bool(inputs.network.delay.any() or scenario.arq.timeout)
     return scenario.radio.access == "fdma" and scenario.arq.protocol != "none" and waits
+
+
+def _closes_idle_links(solution: srra.Solution, scenario: Scenario) -> bool:
+    """Whether each link that is taken into use costs a guard, and none can be indispensable.
+
+    An idle link looks free of guards. Left open, it draws traffic, and the rounds go in circles.
+    """
+    problem, tdma = solution.problem, scenario.tdma
+    own_slots = scenario.radio.access == "tdma" and tdma.slots is None
+    always_fits = problem.objective.may_overload or not problem.required_rates.any()
+    return own_slots and solution.point.schedule is None and always_fits
 
 
 def _revised(

@@ -93,11 +93,20 @@ def test_an_efficiency_that_depends_on_the_allocation_ends_on_the_safe_side(sett
     real = link_efficiency(plan.links, plan).total * guard_efficiency(plan)
     excess = solution.problem.channel.efficiency[used] / real[used]
     assert excess.max() <= 1.001
-    # A default frame changes with the shares, so its links end further on the safe side.
-    least = 0.97 if "tdma.frame" in settings or "tdma.guard" not in settings else 0.9
-    assert np.average(excess, weights=solution.traffic[used]) > least
+    assert np.average(excess, weights=solution.traffic[used]) > 0.99
     assert real[used].min() < 0.99
     assert validation.validate(scenario, QUICK, solution=solution).passed
+
+
+def test_guards_close_idle_links_unless_rates_are_required():
+    guards = {"radio.access": "tdma", "tdma.guard": "0.2 ms", "tdma.frame": "10 ms"}
+    chosen = validation.solve_scenario(validation.load_scenario("paper", guards))
+    assert not chosen.problem.channel.efficiency.all()
+    assert "closed" in chosen.notes[-1]
+    given = guards | {"objective.kind": "min-power", "traffic.rate": "100 kbit/s"}
+    required = validation.solve_scenario(validation.load_scenario("paper", given))
+    assert required.problem.channel.efficiency.all()
+    assert not required.traffic.all()
 
 
 def test_the_solve_key_changes_with_what_changes_the_solve():
