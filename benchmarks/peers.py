@@ -26,7 +26,7 @@ def ns3_unavailable() -> str | None:
 
 def nspy_unavailable() -> str | None:
     """Why ns.py cannot be timed here, or None."""
-    return None if importlib.util.find_spec("ns") else "ns.py is absent (pip install 'srra[bench]')"
+    return None if importlib.util.find_spec("ns") else "ns.py (the bench extra) is absent"
 
 
 def offered_hops_per_second(plan: Plan) -> float:

@@ -82,7 +82,8 @@ class ClusterRunner(Runner):
             from distributed import Client
             from distributed.comm import get_address_host_port
         except ImportError:
-            raise self._error("Dask is not installed", "Run pip install 'srra[cluster]'.") from None
+            mend = "Install the `cluster` extra, or run `pip install 'dask[distributed]'`."
+            raise self._error("Dask is not installed", mend) from None
         try:
             # A client that is given a malformed address hangs when it is thrown away.
             get_address_host_port(self._address)
