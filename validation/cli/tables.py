@@ -68,8 +68,8 @@ def show_validation(result: Validation) -> None:
     columns = {
         "predicted": _rates(flows.predicted),
         "goodput": _rates(flows.goodput),
-        "from": [percent(part, signed=True) for part in low],
-        "to": [percent(part, signed=True) for part in high],
+        "low": [percent(part, signed=True) for part in low],
+        "high": [percent(part, signed=True) for part in high],
         "delay": _times(replay.measured.flows.delay),
         "": [status.replace("inconclusive", "open") for status in flows.status],
     }
