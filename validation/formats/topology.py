@@ -1,6 +1,7 @@
 """What every reader returns: nodes, directed links and demands, as far as the file states them."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -155,14 +156,30 @@ def named_nodes(
 
 
 def nodes_of_links(
-    source: Source, sources: Sequence[str], targets: Sequence[str], places: Sequence[Place]
+    source: Source, sources: Sequence[str], targets: Sequence[str], lines: Sequence[int]
 ) -> Nodes:
     """The nodes that links mention, in the order of their first mention."""
-    first: dict[str, Place] = {}
-    for start, end, place in zip(sources, targets, places, strict=True):
-        first.setdefault(start, place)
-        first.setdefault(end, place)
+    first: dict[str, int] = {}
+    for start, end, line in zip(sources, targets, lines, strict=True):
+        first.setdefault(start, line)
+        first.setdefault(end, line)
+    _note_lookalikes(source, first)
     return named_nodes(source, list(first), list(first.values()))
+
+
+def _note_lookalikes(source: Source, first: Mapping[str, int]) -> None:
+    """With no list of nodes to check against, a slip in a name would split a node unseen."""
+    earliest: dict[str, str] = {}
+    pairs = []
+    for name in first:
+        letters = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+        twin = earliest.setdefault(letters.rstrip(".,;").lstrip("0"), name)
+        if twin != name:
+            pairs.append((twin, name))
+    if pairs:
+        one, other = (f"{quoted(name)} (line {first[name]})" for name in pairs[0])
+        more = f", as are {counted(len(pairs) - 1, 'more such pair')}" if pairs[1:] else ""
+        source.assume(f"{one} and {other} are different nodes{more}; if not, spell them alike")
 
 
 def make_topology(

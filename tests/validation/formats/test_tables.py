@@ -53,6 +53,26 @@ def test_resaved_link_lists_read_like_the_clean_one(form):
 
 
 @pytest.mark.parametrize(
+    ("name", "slip"),
+    [("core", "CORE"), ("core", "core."), ("core", "ｃｏｒｅ"), ("AP 1", "AP1"), ("007", "7")],
+)
+def test_names_that_look_alike_stay_apart_with_a_note(name, slip):
+    content = f"source,target\n{name},x\nx,{slip}\n"
+    assert topology_of(content).nodes.names == (name, "x", slip)
+    assert f"'{name}' (line 2) and '{slip}' (line 3) are different nodes;" in notes_of(content)
+
+
+def test_many_lookalikes_share_one_note():
+    notes = notes_of("source,target\na,A\nb,B\nc,C\n")
+    assert notes.count("different nodes") == 1
+    assert "as are 2 more such pairs" in notes
+
+
+def test_addresses_with_the_same_digits_do_not_look_alike():
+    assert "different nodes" not in notes_of("source,target\n10.1.11.1,10.11.1.1\n1,10\n0,100\n")
+
+
+@pytest.mark.parametrize(
     ("content", "line", "cause"),
     [
         (HEADER + "a,b,1,0\n\na,c,NaN,0\n", 4, "'NaN' is not a rate"),
