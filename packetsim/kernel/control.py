@@ -5,7 +5,7 @@ from packetsim.kernel.language import kernel, subroutine
 from packetsim.kernel.link import arm_signals
 from packetsim.kernel.pools import consume_signal, give_back, pop
 from packetsim.kernel.sessions import arm_session
-from packetsim.kernel.splitting import build_aliases
+from packetsim.kernel.splitting import build_aliases, choose_ahead
 from packetsim.kernel.state import DOWN, NEVER, NONE, Line, Link, World
 from packetsim.kernel.timers import set_timer
 from packetsim.kernel.transmitter import airtime_left, arm, break_off, dequeue, fall_idle, transmit
@@ -109,9 +109,11 @@ def _lose_everything(world: World, link: Link) -> None:
 
 @kernel
 def resume(world: World) -> None:
-    """Send the rest of each suspended transmission at the link's new rate."""
+    """Send the rest of each suspended transmission at its new rate, and route by the new ratios."""
     if not world.round_robin:
         build_aliases(world)
+    for number in range(1, world.packet_count):
+        choose_ahead(world, world.packets[number])
     for number in range(world.link_count):
         link = world.links[number]
         if link.down:

@@ -7,7 +7,7 @@ from packetsim.kernel.link import enqueue
 from packetsim.kernel.log import RECEIVED, log
 from packetsim.kernel.pools import give_back
 from packetsim.kernel.sessions import acknowledge_copy
-from packetsim.kernel.splitting import choose_by_credit, choose_by_tag
+from packetsim.kernel.splitting import move_on
 from packetsim.kernel.state import (
     AT_DESTINATION,
     DEAD_END,
@@ -56,19 +56,15 @@ def forward(world: World, number: int) -> None:
     crossed.carried += 1
     crossed.carried_bytes += packet.size
     log(world, RECEIVED, packet, INTACT)
-    if crossed.onward == AT_DESTINATION:
-        if packet.transfer == NONE or acknowledge_copy(world, packet):
+    if packet.next_route == AT_DESTINATION:
+        if not world.end_to_end or packet.transfer == NONE or acknowledge_copy(world, packet):
             _deliver(world, packet)
         give_back(world.packets, world.packet_pool, number)
-    elif crossed.onward == DEAD_END or packet.hops >= world.hop_limit:
-        drop(world, number, NO_ROUTE if crossed.onward == DEAD_END else HOP_LIMIT)
+    elif packet.next_route == DEAD_END or packet.hops >= world.hop_limit:
+        drop(world, number, NO_ROUTE if packet.next_route == DEAD_END else HOP_LIMIT)
     else:
-        if world.round_robin:
-            packet.route = choose_by_credit(world, crossed.onward, crossed.choices, packet.size)
-        else:
-            packet.route = choose_by_tag(world, crossed.onward, crossed.choices, packet)
-        packet.hops += 1
+        link = world.links[move_on(world, packet)]
         route = world.routes[packet.route]
         route.arrived += 1
         route.arrived_bytes += packet.size
-        enqueue(world, world.links[world.branches[packet.route].link], number)
+        enqueue(world, link, number)

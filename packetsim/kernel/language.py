@@ -12,6 +12,9 @@ import numpy as np
 
 Int32 = Annotated[int, np.int32]
 UInt64 = Annotated[int, np.uint64]
+# Fields that only Python writes, so that the compiler may rely on what it has read of them.
+Setting = Annotated[int, np.int64]
+RealSetting = Annotated[float, np.float64]
 CACHE_LINE = 64
 
 Item = TypeVar("Item")
@@ -23,11 +26,11 @@ VIEWERS: list[tuple[Callable[..., Any], type]] = []
 
 
 class Record:
-    """A struct, declared by annotations: float, int, `Int32`, `UInt64`, `Array` or `Record`."""
+    """A struct, declared by annotations: float, int, the types above, `Array` or `Record`."""
 
 
 class Array(Generic[Item]):
-    """A pointer to items. Indices are not checked."""
+    """A pointer to items. Only Python may point it elsewhere. Indices are not checked."""
 
     def __getitem__(self, index: int) -> Item:
         raise NotImplementedError("only compiled code reads an Array")

@@ -2,7 +2,7 @@
 
 from packetsim.kernel.drops import drop
 from packetsim.kernel.language import kernel, prefetch, subroutine
-from packetsim.kernel.log import ENQUEUED, LOST, log
+from packetsim.kernel.log import DEQUEUED, ENQUEUED, LOST, log
 from packetsim.kernel.loss import fate_of_attempt
 from packetsim.kernel.pools import consume_signal, new_signal, push
 from packetsim.kernel.state import (
@@ -18,7 +18,7 @@ from packetsim.kernel.state import (
     World,
 )
 from packetsim.kernel.timers import set_timer
-from packetsim.kernel.transmitter import arm, dequeue, fall_idle, is_full, transmit
+from packetsim.kernel.transmitter import arm, dequeue, fall_idle, note_if_full, transmit
 from packetsim.kernel.window import (
     end_attempt,
     expire,
@@ -31,15 +31,26 @@ from packetsim.kernel.window import (
 
 
 @kernel
+def _is_windowed(world: World, link: Link) -> bool:
+    """Asking the world first lets the loop for plain plans drop the test."""
+    return world.signalling != 0 and link.windowed != 0
+
+
+@kernel
+def _send(world: World, link: Link, number: int) -> None:
+    packet = world.packets[number]
+    link.sending = number
+    transmit(world, link, float(packet.size + world.header))
+
+
+@kernel
 def _send_next(world: World, link: Link) -> None:
-    if link.windowed:
+    if _is_windowed(world, link):
         send_from_window(world, link)
     elif link.waiting == 0:
         fall_idle(link)
     else:
-        link.sending = dequeue(world, link)
-        link.route = world.packets[link.sending].route
-        transmit(world, link, float(world.packets[link.sending].size + world.header))
+        _send(world, link, dequeue(world, link))
     set_timer(world, link.timer, link.due)
 
 
@@ -58,15 +69,20 @@ def enqueue(world: World, link: Link, number: int) -> None:
         drop(world, number, DOWN if link.down else BUFFER)
         return
     log(world, ENQUEUED, packet, INTACT)
+    if link.sending == NONE and not _is_windowed(world, link):
+        note_if_full(world, link)  # as a buffer with no room always is
+        log(world, DEQUEUED, packet, INTACT)
+        _send(world, link, number)
+        set_timer(world, link.timer, link.due)
+        return
     push(world.packets, link.queue, number)
     link.waiting += 1
     link.room -= size
     link.queue_area -= world.now
-    if is_full(world, link) and not link.full:
-        link.full = 1
-        link.full_area -= world.now
-    if link.sending == NONE:
-        _send_next(world, link)
+    note_if_full(world, link)
+    if _is_windowed(world, link) and link.sending == NONE:
+        send_from_window(world, link)
+        arm(world, link)
 
 
 @kernel
@@ -124,10 +140,12 @@ def _end_windowed_transmission(world: World, link: Link) -> None:
 @kernel
 def end_transmission(world: World, link: Link) -> int:
     """The packet that has now reached the far node, if one has."""
-    prefetch(world.branches[world.routes[link.route].onward])
+    onward = world.links[world.packets[max(link.sending, NONE)].next_link]
+    prefetch(onward)
+    prefetch(onward.queue)
     world.now = link.due
     link.busy_time += link.airtime
-    if link.transfer != NONE:
+    if world.signalling and link.transfer != NONE:
         _end_windowed_transmission(world, link)
         return NONE
     link.attempts += 1
@@ -140,7 +158,7 @@ def end_transmission(world: World, link: Link) -> int:
             packet = NONE
         link.failures = 0
     _send_next(world, link)
-    if link.delay > 0 and packet != NONE:
+    if world.signalling and link.delay > 0 and packet != NONE:
         _put_on_wire(world, link, packet)
         return NONE
     return packet

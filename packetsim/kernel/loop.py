@@ -8,10 +8,12 @@ from packetsim.kernel.sessions import handle_session, submit
 from packetsim.kernel.source import generate
 from packetsim.kernel.state import NONE, World
 from packetsim.kernel.timers import timer_of
+from packetsim.traffic import ARRIVALS
 
 ADVANCE, READ_CLOCKS, TAKE_CENSUS, SUSPEND, RESUME, ARM_ALL = range(6)
 LINKS_IN_CACHE = 512  # with their packets, about what a second-level cache holds
 
+_POISSON = list(ARRIVALS).index("poisson")
 _world_at = viewer(World)
 
 
@@ -51,11 +53,10 @@ def _look_ahead(world: World, timer: int) -> None:
     link = world.links[select((number >= 0) & (number < world.link_count), number, 0)]
     prefetch(world.packets[link.sending])
     prefetch(world.packets[link.queue.head])
-    prefetch(world.routes[link.route])
 
 
-@subroutine
-def _advance(world: World) -> None:
+@kernel
+def _run(world: World) -> None:
     """Run to the horizon or to the event limit, which is also how the kernel calls for Python."""
     while world.events < world.event_limit and world.tree[1] < world.horizon:
         world.events += 1
@@ -67,6 +68,36 @@ def _advance(world: World) -> None:
             following = world.packets[packet].next
             forward(world, packet)
             packet = following
+
+
+@kernel
+def _is_plain(world: World) -> bool:
+    """Whether the options that every event would ask about have their defaults."""
+    return not (
+        world.logging
+        or world.signalling
+        or world.end_to_end
+        or world.round_robin
+        or world.hashing
+        or world.subflows != 1
+        or world.arrivals != _POISSON
+        or world.mix_count
+        or world.size_scale > 0
+    )
+
+
+@subroutine
+def _advance_with_options(world: World) -> None:
+    _run(world)
+
+
+@subroutine
+def _advance(world: World) -> None:
+    """The loop is compiled twice: where the settings are known, the tests of them fall away."""
+    if _is_plain(world):
+        _run(world)
+    else:
+        _advance_with_options(world)
 
 
 @subroutine

@@ -53,6 +53,11 @@ def _value_type(kind: Any) -> Any:
     return types.int64 if stored == types.int32 else stored
 
 
+def _is_fixed(kind: Any) -> bool:
+    """Whether a field stays as it is while the kernel runs."""
+    return kind in (language.Setting, language.RealSetting) or get_origin(kind) is Array
+
+
 def _tag(builder: Any, access: Any, name: str) -> None:
     """Tell LLVM that places of different names never overlap, so it may reuse loads."""
     module = builder.module
@@ -66,6 +71,8 @@ def _load(context: Any, builder: Any, place: Any, kind: Any, name: str) -> Any:
         return place
     value = builder.load(builder.bitcast(place, context.get_value_type(stored).as_pointer()))
     _tag(builder, value, name)
+    if _is_fixed(kind):
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return context.cast(builder, value, stored, _value_type(kind))
 
 
@@ -101,7 +108,10 @@ def _get_field(context: Any, builder: Any, record: Any, pointer: Any, name: str)
 @lower_setattr_generic(RecordType)
 def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     record, given = signature.args
-    value = context.cast(builder, args[1], given, _stored_type(record.kind.__annotations__[name]))
+    kind = record.kind.__annotations__[name]
+    if _is_fixed(kind):
+        raise TypeError(f"kernel code may not write {record}.{name}")
+    value = context.cast(builder, args[1], given, _stored_type(kind))
     _store(builder, _field(builder, record, args[0], name), value, f"{record}.{name}")
 
 

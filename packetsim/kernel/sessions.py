@@ -13,6 +13,7 @@ from packetsim.kernel.pools import (
     push,
     take,
 )
+from packetsim.kernel.splitting import choose_ahead
 from packetsim.kernel.state import BUFFER, CAUSE_COUNT, NEVER, NONE, Packet, Session, World
 from packetsim.kernel.streams import STEP, scramble, uniform
 from packetsim.kernel.timers import set_timer
@@ -52,6 +53,7 @@ def _send_copy(world: World, session: Session, number: int) -> None:
     copy.tag = original.tag
     if not world.hashing:
         copy.tag = scramble(original.tag + np.uint64(transfer.timeouts))
+    choose_ahead(world, copy)
     copy.hops = 0
     copy.born = world.now  # for the round trip; the original has the time of creation
     copy.transfer = number

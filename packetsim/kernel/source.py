@@ -6,6 +6,7 @@ import numpy as np
 
 from packetsim.kernel.language import kernel, switch
 from packetsim.kernel.pools import take
+from packetsim.kernel.splitting import choose_ahead
 from packetsim.kernel.state import NONE, Flow, Packet, World
 from packetsim.kernel.streams import STEP, exponential, scramble, uniform
 from packetsim.kernel.timers import set_timer
@@ -54,6 +55,7 @@ def generate(world: World, flow: Flow) -> int:
     packet.transfer = NONE
     packet.sequence = flow.generated
     _seed_path(world, flow, packet)
+    choose_ahead(world, packet)
     flow.generated += 1
     flow.generated_bytes += packet.size
     return number

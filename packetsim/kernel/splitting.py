@@ -8,17 +8,47 @@ from packetsim.kernel.streams import MULTIPLIER, STEP
 
 
 @kernel
-def choose_by_tag(world: World, first: int, choices: int, packet: Packet) -> int:
-    """Walker's alias method: pick an entry evenly, then keep it or take its alias."""
-    packet.tag = packet.tag * MULTIPLIER + STEP
-    draw = int(np.int64(packet.tag >> (64 - WEIGHT_BITS))) * choices
-    picked = first + (draw >> WEIGHT_BITS)
+def _next_tag(packet: Packet) -> int:
+    return packet.tag * MULTIPLIER + STEP
+
+
+@kernel
+def choose_ahead(world: World, packet: Packet) -> None:
+    """Choose at the far end of the packet's route now, so that its arrival waits for no look-up.
+
+    This is Walker's alias method: pick an entry evenly, then keep it or take its alias. The tag
+    stays as it is, so the choice can be made again when the ratios change.
+    """
+    route = world.routes[packet.route]
+    if world.round_robin:  # its choice depends on the order of arrival
+        packet.next_route = route.onward
+        return
+    ends = route.onward < 0  # entry 0 then stands in, which spares a branch
+    draw = int(np.int64(_next_tag(packet) >> (64 - WEIGHT_BITS))) * route.choices
+    picked = select(ends, 0, route.onward + (draw >> WEIGHT_BITS))
     branch = world.branches[picked]
-    return select(draw & (EVEN_WEIGHT - 1) < branch.weight, picked, branch.alias)
+    chosen = select(draw & (EVEN_WEIGHT - 1) < branch.weight, picked, branch.alias)
+    packet.next_route = select(ends, route.onward, chosen)
+    packet.next_link = world.branches[chosen].link
+
+
+@kernel
+def move_on(world: World, packet: Packet) -> int:
+    """Put the packet on its next route. The result is that route's link."""
+    if world.round_robin:
+        crossed = world.routes[packet.route]
+        packet.next_route = _choose_by_credit(world, crossed.onward, crossed.choices, packet.size)
+        packet.next_link = world.branches[packet.next_route].link
+    link = packet.next_link
+    packet.route = packet.next_route
+    packet.tag = _next_tag(packet)
+    packet.hops += 1
+    choose_ahead(world, packet)
+    return link
 
 
 @subroutine
-def choose_by_credit(world: World, first: int, choices: int, size: int) -> int:
+def _choose_by_credit(world: World, first: int, choices: int, size: int) -> int:
     """Smooth weighted round-robin, by bytes: every link earns its part, and the richest pays."""
     richest, most, earned = first, -np.inf, 0.0
     for choice in range(first, first + choices):

@@ -2,7 +2,7 @@
 
 import math
 
-from packetsim.kernel.language import Array, Int32, Record, UInt64
+from packetsim.kernel.language import Array, Int32, RealSetting, Record, Setting, UInt64
 
 NONE = 0  # record 0 of each pool is a dummy, which may be written to and is never handed out
 NEVER = math.inf
@@ -37,6 +37,8 @@ class Pool(Record):
 class Packet(Record):
     next: Int32
     route: Int32  # the entry that it is crossing
+    next_route: Int32  # the one after, chosen ahead; or `AT_DESTINATION` or `DEAD_END`
+    next_link: Int32
     size: Int32  # payload bytes
     hops: Int32
     tag: UInt64  # the random state that chooses its links
@@ -112,7 +114,6 @@ class Link(Record):
     sending: Int32
     transfer: Int32
     timer: Int32
-    route: Int32  # of the packet being sent; only a hint for the cache
     queue: Line
     waiting: Int32
     windowed: Int32  # whether ARQ must track packets, as acknowledgements can be late or lost
@@ -258,6 +259,7 @@ class World(Record):
 
     packets: Array[Packet]
     packet_pool: Pool
+    packet_count: int
     transfers: Array[Transfer]
     transfer_pool: Pool
     transfer_count: int
@@ -266,33 +268,33 @@ class World(Record):
     released: Line  # packets that the present event hands to nodes
 
     # Settings
-    header: int
-    buffer: int
-    mean_size: int  # with the header
-    hop_limit: int
-    round_robin: int
-    hashing: int
-    subflows: int
-    fragment: int
-    arrivals: int
-    arrival_state: int  # the address of the arrival process's own records
-    size_scale: float  # of exponential sizes
-    mix_count: int
+    header: Setting
+    buffer: Setting
+    mean_size: Setting  # with the header
+    hop_limit: Setting
+    round_robin: Setting
+    hashing: Setting
+    subflows: Setting
+    fragment: Setting
+    arrivals: Setting
+    arrival_state: Setting  # the address of the arrival process's own records
+    size_scale: RealSetting  # of exponential sizes
+    mix_count: Setting
     mix_sizes: Array[int]
     mix_thresholds: Array[float]
-    has_arq: int
-    protocol: int
-    window: int
-    max_retries: int
-    ack_size: int
-    ack_loss: float
-    in_order: int
-    signalling: int  # whether any link has a delay or a window
-    end_to_end: int
-    session_window: int
-    session_retries: int
-    session_ack_loss: float
-    adaptive_timeout: int
+    has_arq: Setting
+    protocol: Setting
+    window: Setting
+    max_retries: Setting
+    ack_size: Setting
+    ack_loss: RealSetting
+    in_order: Setting
+    signalling: Setting  # whether any link has a delay or a window
+    end_to_end: Setting
+    session_window: Setting
+    session_retries: Setting
+    session_ack_loss: RealSetting
+    adaptive_timeout: Setting
 
     # Measurements
     histogram: Array[int]  # by bin, then flow
@@ -301,7 +303,7 @@ class World(Record):
     route_drops: Array[int]
     flow_census: Array[int]
     route_census: Array[int]
-    logging: int
+    logging: Setting
     log: Array[LogEntry]
     log_length: int
     log_limit: int

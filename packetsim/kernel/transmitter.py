@@ -67,8 +67,15 @@ def break_off(world: World, link: Link) -> None:
 
 
 @kernel
-def is_full(world: World, link: Link) -> bool:
+def _is_full(world: World, link: Link) -> bool:
     return link.waiting >= world.buffer or link.room < world.mean_size
+
+
+@kernel
+def note_if_full(world: World, link: Link) -> None:
+    if _is_full(world, link) and not link.full:
+        link.full = 1
+        link.full_area -= world.now
 
 
 @kernel
@@ -79,7 +86,7 @@ def dequeue(world: World, link: Link) -> int:
     link.waiting -= 1
     link.room += packet.size + world.header
     link.queue_area += world.now
-    if link.full and not is_full(world, link):
+    if link.full and not _is_full(world, link):
         link.full = 0
         link.full_area += world.now
     log(world, DEQUEUED, packet, INTACT)

@@ -200,6 +200,7 @@ class Engine:
     def _grow(self, name: str, size: int) -> None:
         old_size = len(self[name])
         self.allocate(name, size, keep=True)["next"][old_size:] = np.arange(old_size, size) + 1
+        self.world["packet_count"] = len(self["packets"])
         self.world["transfer_count"] = len(self["transfers"])
         if self.world["logging"] and name == "packets":
             # One event can move every packet, and log each up to four times.

@@ -50,6 +50,17 @@ def test_slicing_does_not_change_a_run(plan):
     np.testing.assert_array_equal(one.links.busy_time, other.links.busy_time)
 
 
+@pytest.mark.parametrize(
+    "plan", [grid(0.9, buffer=3), grid(0.9, buffer=0), grid(0.3, {"loss": 0.1}, tdma=Tdma())]
+)
+def test_the_loop_for_plain_plans_agrees_with_the_general_one(plan, tmp_path):
+    plain = simulate(plan, 2000)
+    with Simulation(plan, event_log=tmp_path / "run.tr") as general:
+        general.run(2000)
+    np.testing.assert_array_equal(plain.flows.delay_sum, general.snapshot().flows.delay_sum)
+    np.testing.assert_array_equal(plain.routes.carried, general.snapshot().routes.carried)
+
+
 def test_seeds_and_replications_differ():
     def outcome(**run):
         simulation = Simulation(grid(), **run)

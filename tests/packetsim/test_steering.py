@@ -93,6 +93,18 @@ def test_routes_move_onto_new_links(forwarding):
     assert window.links.traffic / RATE == pytest.approx([0.1, 0.3, 0.3, 0], abs=0.02)
 
 
+@pytest.mark.parametrize("forwarding", ["random", "round-robin", "hash"])
+def test_packets_on_their_way_follow_the_new_routes(forwarding):
+    links = Links(list("abb"), list("bcc"), RATE)
+    routes, sources = Routes(["c"], 0, [0, 1], 1.0), Sources(["a"], 0, 100 * RATE)
+    simulation = Simulation(Plan(links, routes, sources, forwarding=forwarding))
+    simulation.run(0.9)
+    queued = simulation.snapshot().flows.generated[0]
+    simulation.steer(routes=Routes(["c"], 0, [0, 2], 1.0), source_rate=0)
+    assert queued > 50
+    assert measure(simulation, 1e3).links.attempts.tolist() == [queued, 0, queued]
+
+
 def test_loops_and_dead_ends_drop_packets():
     simulation = Simulation(triangle(hop_limit=4))
     simulation.steer(routes=Routes(["c"], 0, [2, 3], 1.0))
