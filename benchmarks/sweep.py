@@ -20,7 +20,7 @@ OPTIONS = [
     *("--vary", "packets.load=0.9,1"),
     *("--replications", "3"),
     # Left to itself, a point near the tolerance would take longer than all the others together.
-    *("--set", "run.duration=100"),
+    *("--set", "run.duration=200"),
 ]
 
 
