@@ -29,7 +29,7 @@ def choose_ahead(world: World, packet: Packet) -> None:
     branch = world.branches[picked]
     chosen = select(draw & (EVEN_WEIGHT - 1) < branch.weight, picked, branch.alias)
     packet.next_route = select(ends, route.onward, chosen)
-    packet.next_link = world.branches[chosen].link
+    packet.next_link = world.branches[select(ends, 0, chosen)].link
 
 
 @kernel

@@ -156,3 +156,13 @@ def test_thousands_of_packets_released_at_once_are_all_acknowledged():
     total = simulation.snapshot()
     assert_conserved(simulation.plan, total)
     assert total.flows.in_flight < 100
+
+
+def test_packets_released_together_go_on_one_by_one():
+    # The second link needs no window, so the first packet of a batch is sent there at once.
+    plan = chain(0.6, 2, {"loss": [0.3, 0], "delay": [2, 0]}, arq=SelectiveRepeat(in_order=True))
+    total = simulate(plan, 200)
+    assert_conserved(plan, total)
+    assert total.links.channel_losses[0] > 0
+    assert total.flows.delivered > 0
+    assert total.flows.reordered == 0
