@@ -104,10 +104,12 @@ def test_packets_are_conserved_and_none_is_left_behind(options, seed):
     simulation.steer(
         routes=direct, source_rate=0, rate=50 * RATE, loss=0, share=even, links_down=[]
     )
-    simulation.run(1e5, max_events=200_000)
+    starved = plan.tdma is not None and plan.tdma.slots == 2
+    can_drain = plan.conflicts is None and not starved
+    # With a timeout of 0, a packet is repeated hundreds of times before it is acknowledged.
+    simulation.run(1e5, max_events=20_000_000 if can_drain else 200_000)
     total = simulation.snapshot()
     assert_conserved(plan, total)
-    starved = plan.tdma is not None and plan.tdma.slots == 2
-    if plan.conflicts is None and not starved:
+    if can_drain:
         assert not total.flows.in_flight.any()
         assert not total.routes.in_flight.any()
