@@ -72,7 +72,6 @@ def enqueue(world: World, link: Link, number: int) -> None:
     if link.sending == NONE and not _is_windowed(world, link):
         note_if_full(world, link)  # as a buffer with no room always is
         log(world, DEQUEUED, packet, INTACT)
-        packet.next = NONE  # it may have come with others
         _send(world, link, number)
         set_timer(world, link.timer, link.due)
         return

@@ -66,6 +66,7 @@ def _run(world: World) -> None:
             _look_ahead(world, timer)
         while packet != NONE:
             following = world.packets[packet].next
+            world.packets[packet].next = NONE  # from here each goes its own way
             forward(world, packet)
             packet = following
 
